@@ -9,7 +9,7 @@ const FEATURES = ['grants', 'authorize', 'device', 'registration', 'oidc', 'meta
 /** The folders of libs/oauth/src, lowest first. Each may import only from the rows before its own. */
 const LAYERS = [
   ['protocol'],
-  ['crypto', 'outbound', 'entities'],
+  ['crypto', 'outbound', 'entities', 'logging'],
   ['options'],
   ['storage', 'http', 'host', 'dpop'],
   ['guards', 'keys', 'applications'],
@@ -74,5 +74,6 @@ export default ts.config(
     },
   },
   { files: ['test/**', '**/*.spec.ts'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   ...layerRules,
 );

@@ -1,0 +1,136 @@
+import { lookup } from 'node:dns/promises';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { isIP } from 'node:net';
+import ipaddr from 'ipaddr.js';
+import { parseUri } from '../protocol/urls.js';
+
+/** Limits on the requests that this server makes to addresses that clients name. */
+export interface OutboundOptions {
+  /** Private or loopback addresses that may be dialled, alone or as CIDR ranges. Default: none. */
+  allowedAddresses?: string[];
+  /** Certificate authorities to trust instead of Node's, in PEM. */
+  certificateAuthorities?: string[];
+  /** Finds a host's addresses. Default: the system's resolver. */
+  resolve?: (hostname: string) => string[] | Promise<string[]>;
+  /** For the whole request, name resolution included. Default: 5. */
+  timeoutSeconds?: number;
+  /** Default: 65,536. */
+  maxResponseBytes?: number;
+  /** Requests under way at once in this process; one more fails at once. Default: 32. */
+  maxConcurrent?: number;
+}
+
+export interface OutboundResponse {
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: string;
+}
+
+/** Its message is safe to show a client: it says nothing of what a name resolved to. */
+export class OutboundError extends Error {}
+
+/** The one way out to URLs that clients supply: https only, public addresses only, no redirects, bounded. */
+export class Fetcher {
+  private underWay = 0;
+
+  constructor(private readonly options: OutboundOptions = {}) {}
+
+  /** Fetches the text of a document, which must come with status 200. */
+  async getDocument(url: string): Promise<OutboundResponse> {
+    const response = await this.send(url);
+    if (response.status === 200) return response;
+    const redirected = response.status >= 300 && response.status < 400;
+    throw new OutboundError(
+      `it answered with status ${response.status}${redirected ? '; redirects are not followed' : ''}`,
+    );
+  }
+
+  postForm(url: string, form: Record<string, string>): Promise<OutboundResponse> {
+    return this.send(url, new URLSearchParams(form).toString());
+  }
+
+  private async send(target: string, form?: string): Promise<OutboundResponse> {
+    const url = parseUri(target);
+    if (url?.protocol !== 'https:' || url.username || url.password) throw new OutboundError('it is not an https URL');
+    if (this.underWay >= (this.options.maxConcurrent ?? 32)) throw new OutboundError('too many requests are under way');
+    const signal = AbortSignal.timeout((this.options.timeoutSeconds ?? 5) * 1000);
+    this.underWay++;
+    try {
+      const response = await this.dial(url, form, signal);
+      return { status: response.statusCode ?? 0, headers: response.headers, body: await this.read(response) };
+    } catch (error) {
+      if (error instanceof OutboundError) throw error;
+      throw new OutboundError(signal.aborted ? 'it did not answer in time' : 'it could not be reached', {
+        cause: error,
+      });
+    } finally {
+      this.underWay--;
+    }
+  }
+
+  private dial(url: URL, form: string | undefined, signal: AbortSignal): Promise<IncomingMessage> {
+    // Node dials a literal address without a look-up.
+    const literal = url.hostname.replace(/^\[|\]$/g, '');
+    if (isIP(literal)) this.assertAllowed([literal]);
+    return new Promise((resolve, reject) => {
+      httpsRequest(url, {
+        method: form === undefined ? 'GET' : 'POST',
+        headers:
+          form === undefined ? { accept: 'application/json' } : { 'content-type': 'application/x-www-form-urlencoded' },
+        agent: false,
+        ca: this.options.certificateAuthorities,
+        signal,
+        // The addresses that are checked are the ones dialled, so a name cannot be rebound in between.
+        lookup: (hostname, { all }, done) => {
+          this.allowedAddressesOf(hostname).then(
+            (found) => (all ? done(null, found) : done(null, found[0]!.address, found[0]!.family)),
+            (error: Error) => done(error, ''),
+          );
+        },
+      })
+        .on('response', resolve)
+        .on('error', reject)
+        .end(form);
+    });
+  }
+
+  private async allowedAddressesOf(hostname: string): Promise<{ address: string; family: number }[]> {
+    const addresses = this.options.resolve
+      ? await this.options.resolve(hostname)
+      : (await lookup(hostname, { all: true })).map(({ address }) => address);
+    this.assertAllowed(addresses);
+    return addresses.map((address) => ({ address, family: isIP(address) }));
+  }
+
+  private assertAllowed(addresses: string[]): void {
+    if (addresses.length === 0 || !addresses.every((address) => isDiallable(address, this.options.allowedAddresses))) {
+      throw new OutboundError('its address is not a public one');
+    }
+  }
+
+  private async read(response: IncomingMessage): Promise<string> {
+    const limit = this.options.maxResponseBytes ?? 65_536;
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of response as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > limit) throw new OutboundError(`its response is larger than ${limit} bytes`);
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks).toString();
+  }
+}
+
+const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
+
+/** True for a public address (none of the special-use ranges of RFC 6890) and for one that the host allows. */
+export function isDiallable(text: string, allowed: readonly string[] = []): boolean {
+  if (!isIP(text)) return false;
+  const address = ipaddr.process(text);
+  if (address.range() === 'unicast' && (address.kind() === 'ipv4' || address.match(GLOBAL_IPV6))) return true;
+  return allowed.some((entry) => {
+    const range = ipaddr.parseCIDR(entry.includes('/') ? entry : `${entry}/${isIP(entry) === 4 ? 32 : 128}`);
+    return range[0].kind() === address.kind() && address.match(range);
+  });
+}

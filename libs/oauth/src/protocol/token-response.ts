@@ -1,0 +1,10 @@
+/** RFC 6749 §5.1. */
+export interface TokenResponse {
+  access_token: string;
+  token_type: 'Bearer' | 'DPoP';
+  expires_in: number;
+  scope: string;
+  refresh_token?: string;
+  id_token?: string;
+  [extension: string]: unknown;
+}

@@ -1,0 +1,31 @@
+import type { JsonObject } from './json.js';
+import { isWithinResource } from './resources.js';
+import { includesAll } from './scopes.js';
+import { isPast } from './time.js';
+
+/** What the guards know of an access token, whether it came from the database, introspection or a JWT. */
+export abstract class VerifiedToken {
+  abstract readonly clientId: string;
+  /** Null when the client acts for itself. */
+  abstract userId: string | null;
+  abstract scopes: string[];
+  /** Where the token may be used (RFC 8707); empty when it is unrestricted. */
+  abstract resources: string[];
+  abstract expiresAt: Date;
+  abstract metadata: JsonObject;
+  /** The thumbprint of the key that the token is bound to (RFC 9449). */
+  abstract dpopThumbprint: string | null;
+
+  isExpired(): boolean {
+    return isPast(this.expiresAt);
+  }
+
+  allowsScopes(scopes: readonly string[]): boolean {
+    return includesAll(this.scopes, scopes);
+  }
+
+  /** True when the token is unrestricted, or `url` is one of its resources or lies below one. */
+  allowsAudience(url: string): boolean {
+    return this.resources.length === 0 || this.resources.some((resource) => isWithinResource(resource, url));
+  }
+}
