@@ -1,0 +1,33 @@
+import { Entity, Index, type Relation } from 'typeorm';
+import type { JsonObject } from '../protocol/json.js';
+import { includesAll } from '../protocol/scopes.js';
+import { isPast } from '../protocol/time.js';
+import type { Authorization } from './authorization.entity.js';
+import { BelongsTo, DIGEST_LENGTH, ID_LENGTH, JsonColumn, KeyColumn, MomentColumn, StringColumn } from './columns.js';
+
+/**
+ * A refresh token. A rotated one stays as long as its authorization, so that its reuse is noticed.
+ * Subclass it as `@Entity('oauth_refresh_token')`.
+ */
+@Index('oauth_refresh_token_authorization', ['authorizationId'])
+export abstract class AbstractRefreshToken {
+  /** SHA-256 of the token. */
+  @KeyColumn('digest', DIGEST_LENGTH) digest!: string;
+  @StringColumn('authorization_id', ID_LENGTH) authorizationId!: string;
+  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Relation<Authorization>;
+  @JsonColumn('metadata') metadata!: JsonObject;
+  @StringColumn('dpop_thumbprint', DIGEST_LENGTH, { nullable: true }) dpopThumbprint!: string | null;
+  @MomentColumn('created_at') createdAt!: Date;
+  @MomentColumn('expires_at') expiresAt!: Date;
+
+  isExpired(): boolean {
+    return isPast(this.expiresAt);
+  }
+
+  allowsScopes(scopes: readonly string[]): boolean {
+    return includesAll(this.authorization.scopes, scopes);
+  }
+}
+
+@Entity('oauth_refresh_token')
+export class RefreshToken extends AbstractRefreshToken {}

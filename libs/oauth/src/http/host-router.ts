@@ -1,0 +1,115 @@
+import type { ServerResponse } from 'node:http';
+import { Injectable, RequestMethod } from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { LIMITS } from '../protocol/limits.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { CORS_HEADERS, preflight } from './cors.js';
+import type { EndpointKind } from './endpoint.js';
+import {
+  type FastifyReply,
+  messageOf,
+  type NativeRequest,
+  type NativeResponse,
+  REPLY,
+  send,
+  splitTarget,
+} from './native.js';
+import { json } from './reply.js';
+import { readBody } from './request-body.js';
+
+interface Claim {
+  path: string;
+  pattern: RegExp;
+  /** Undefined for a controller of the host's, whose requests are left as they are. */
+  kind?: EndpointKind;
+}
+
+interface FastifyRoute {
+  url: string;
+}
+
+interface FastifyInstance {
+  initialConfig: { ignoreTrailingSlash?: boolean; routerOptions?: { ignoreTrailingSlash?: boolean } };
+  addHook(name: 'onRequest', hook: (request: NativeRequest, reply: FastifyReply, done: () => void) => void): void;
+  addHook(name: 'onRoute', hook: (route: FastifyRoute) => void): void;
+  route(route: FastifyRoute): void;
+}
+
+/** Tells Fastify that there is no body left to parse; the raw headers stay as they came. */
+const NO_BODY = { 'content-type': undefined, 'content-length': undefined, 'transfer-encoding': undefined };
+
+const TOO_LARGE = new OAuthError('invalid_request', `The body is larger than ${LIMITS.bodyBytes} bytes.`);
+
+/** Fits our paths into the host's router: outside its global prefix, and ahead of its body parsers and CORS. */
+@Injectable()
+export class HostRouter {
+  private readonly claims: Claim[] = [];
+  private anyClaim = /$^/;
+
+  constructor(adapterHost: HttpAdapterHost, config: ApplicationConfig) {
+    this.escapeGlobalPrefix(config);
+    // A testing module gets its adapter after its providers are made, and an application context never does.
+    if (adapterHost.httpAdapter) this.install(adapterHost);
+    else adapterHost.init$.subscribe(() => adapterHost.httpAdapter && this.install(adapterHost));
+  }
+
+  claim(paths: string[], subPaths: string[], kind: EndpointKind | undefined): void {
+    for (const path of paths.flatMap((base) => subPaths.map((subPath) => (subPath ? `${base}/${subPath}` : base)))) {
+      const source = path.replaceAll('.', '\\.').replace(/:\w+/g, '[^/]+');
+      this.claims.push({ path, kind, pattern: new RegExp(`^${source}/?$`, 'i') });
+    }
+    if (this.claims.length > 0)
+      this.anyClaim = new RegExp(this.claims.map(({ pattern }) => pattern.source).join('|'), 'i');
+  }
+
+  /** The host sets its prefix later, and Nest reads the exclusions before any hook that a module has. */
+  private escapeGlobalPrefix(config: ApplicationConfig): void {
+    const hostOptions = config.getGlobalPrefixOptions.bind(config);
+    config.getGlobalPrefixOptions = () => {
+      const options = hostOptions();
+      if (!config.getGlobalPrefix()) return options;
+      const ours = this.claims.map(({ path, pattern }) => ({
+        path,
+        pathRegex: pattern,
+        requestMethod: RequestMethod.ALL,
+      }));
+      return { ...options, exclude: [...(options.exclude ?? []), ...ours] };
+    };
+  }
+
+  private install({ httpAdapter }: HttpAdapterHost): void {
+    if (httpAdapter.getType() === 'fastify') return this.installOnFastify(httpAdapter.getInstance<FastifyInstance>());
+    httpAdapter.use((request: NativeRequest, response: ServerResponse, next: () => void) =>
+      this.receive(request, response, next),
+    );
+  }
+
+  private installOnFastify(fastify: FastifyInstance): void {
+    fastify.addHook('onRequest', (request, reply, done) => {
+      // A passport strategy gets only the request, and needs the reply for its challenge.
+      request[REPLY] = reply;
+      this.receive(request, reply, done);
+    });
+    const { ignoreTrailingSlash, routerOptions } = fastify.initialConfig;
+    if (ignoreTrailingSlash || routerOptions?.ignoreTrailingSlash) return;
+    fastify.addHook('onRoute', (route) => {
+      if (this.claims.some(({ path }) => path === route.url)) fastify.route({ ...route, url: `${route.url}/` });
+    });
+  }
+
+  private receive(request: NativeRequest, response: NativeResponse, next: () => void): void {
+    if (request.method === 'GET' || request.method === 'HEAD') return next();
+    const { path } = splitTarget(request);
+    const kind = this.anyClaim.test(path) ? this.claims.find(({ pattern }) => pattern.test(path))?.kind : undefined;
+    if (!kind) return next();
+    if (request.method === 'OPTIONS' && kind === 'api') return send(response, preflight(request.headers));
+    readBody(messageOf(request), (fits) => {
+      if (!fits)
+        return send(response, json(TOO_LARGE, 413, { Connection: 'close', ...(kind === 'api' && CORS_HEADERS) }));
+      if (request.raw) request.headers = NO_BODY;
+      // How body-parser 1 learns that the body has been read.
+      else (request as { _body?: boolean })._body = true;
+      next();
+    });
+  }
+}

@@ -1,0 +1,68 @@
+import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { Reply } from './reply.js';
+
+export const REPLY = Symbol('reply');
+
+/** What the requests of Express and Fastify have in common, and where they differ. */
+export interface NativeRequest {
+  method: string;
+  url: string;
+  originalUrl?: string;
+  headers: IncomingHttpHeaders;
+  ip?: string;
+  params?: Record<string, string>;
+  body?: unknown;
+  user?: unknown;
+  /** Express only. */
+  res?: ServerResponse;
+  /** Fastify only. */
+  raw?: IncomingMessage;
+  [REPLY]?: FastifyReply;
+}
+
+export interface FastifyReply {
+  raw: ServerResponse;
+  code(status: number): FastifyReply;
+  header(name: string, value: string): FastifyReply;
+  getHeader(name: string): OutgoingHttpHeaders[string];
+  removeHeader(name: string): unknown;
+  send(body?: string): unknown;
+}
+
+export type NativeResponse = ServerResponse | FastifyReply;
+
+export function messageOf(request: NativeRequest): IncomingMessage {
+  return request.raw ?? (request as unknown as IncomingMessage);
+}
+
+export function responseOf(request: NativeRequest): NativeResponse | undefined {
+  return request.res ?? request[REPLY];
+}
+
+/** The path as the client wrote it, and the query. */
+export function splitTarget(request: NativeRequest): { path: string; query: string } {
+  let target = request.originalUrl ?? request.url;
+  if (!target.startsWith('/')) target = target.replace(/^[a-z]+:\/\/[^/?]*/i, '');
+  const mark = target.indexOf('?');
+  return mark < 0 ? { path: target, query: '' } : { path: target.slice(0, mark), query: target.slice(mark + 1) };
+}
+
+export function setHeader(response: NativeResponse, name: string, value: string): void {
+  if ('raw' in response) response.header(name, value);
+  else if (name === 'Set-Cookie') response.appendHeader(name, value);
+  else response.setHeader(name, value);
+}
+
+export function removeHeader(response: NativeResponse, name: string): void {
+  response.removeHeader(name);
+  if ('raw' in response) response.raw.removeHeader(name);
+}
+
+export function send(response: NativeResponse, { status, headers, body }: Reply): void {
+  for (const name in headers) setHeader(response, name, headers[name]!);
+  if ('raw' in response) response.code(status).send(body);
+  else {
+    response.statusCode = status;
+    response.end(body);
+  }
+}

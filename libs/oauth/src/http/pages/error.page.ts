@@ -1,0 +1,11 @@
+import { html } from './html.js';
+import type { Page } from './page-renderer.js';
+import type { PageViews } from './views.js';
+
+export const errorPage: Page<PageViews['error']> = {
+  name: 'error',
+  title: (_view, t) => t('errorTitle'),
+  body: ({ code, description }, t) => html`<h1>${t('errorTitle')}</h1>
+<p>${t('errorAdvice')}</p>
+<p class="notice error"><code>${code}</code><br>${description}</p>`,
+};

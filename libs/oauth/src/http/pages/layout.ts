@@ -1,0 +1,36 @@
+import { hash } from 'node:crypto';
+import { Html, html } from './html.js';
+import type { LayoutView, PageContext } from './page-options.js';
+import { STYLESHEET } from './stylesheet.js';
+
+const SUBMIT = 'document.forms[0].submit()';
+
+export const STYLES = new Html(`<style>${STYLESHEET}</style>`);
+
+/** Saves a click where scripts run; the page has a button for where they do not. */
+export const SUBMIT_SCRIPT = new Html(`<script>${SUBMIT}</script>`);
+
+export const BUILT_IN_POLICY = [
+  "default-src 'none'",
+  `style-src 'sha256-${hash('sha256', STYLESHEET, 'base64')}'`,
+  `script-src 'sha256-${hash('sha256', SUBMIT, 'base64')}'`,
+  "img-src 'self' https: data:",
+  "base-uri 'none'",
+].join('; ');
+
+export function layout({ title, body, styles }: LayoutView, { t }: PageContext): Html {
+  return html`<!doctype html>
+<html lang="${t('language')}">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="robots" content="noindex">
+<link rel="icon" href="data:,">
+<title>${title}</title>
+${styles}
+</head>
+<body>
+<main>${body}</main>
+</body>
+</html>`;
+}

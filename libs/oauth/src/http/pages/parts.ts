@@ -1,0 +1,52 @@
+import { type Html, html } from './html.js';
+import type { Translate } from './texts.js';
+import type { AccessView, ApplicationView, FormView, ScopeView } from './views.js';
+
+export function form({ action, fields }: FormView, content: Html): Html {
+  const hidden = Object.entries(fields).map(
+    ([name, value]) => html`<input type="hidden" name="${name}" value="${value}">`,
+  );
+  return html`<form method="post" action="${action}">${hidden}${content}</form>`;
+}
+
+export function signedInAs(userName: string | undefined, t: Translate): Html {
+  return html`${userName && html`<p class="muted">${t('signedInAs', { user: userName })}</p>`}`;
+}
+
+export function message(title: string, text: string): Html {
+  return html`<header><h1>${title}</h1><p>${text}</p></header>`;
+}
+
+/** Who is asking, and whether anybody vouches for them. */
+export function applicationHeader({ application, userName }: AccessView, t: Translate): Html {
+  const { name, logoUri, verified, documentHost } = application;
+  return html`<header>
+  ${logoUri ? html`<img class="logo" src="${logoUri}" alt="">` : html`<div class="logo" aria-hidden="true">${[...name][0]?.toUpperCase()}</div>`}
+  <h1>${t('consentTitle', { application: name })}</h1>
+  ${signedInAs(userName, t)}
+</header>
+${!verified && html`<p class="notice">${t('unverified')}</p>`}
+${documentHost && html`<p class="muted centred">${t('documentHost', { host: documentHost })}</p>`}`;
+}
+
+export function requestedAccess({ scopes, resources }: AccessView, t: Translate): Html {
+  return html`${scopes.length > 0 ? html`<fieldset><legend>${t('scopesHeading')}</legend>${scopes.map(scopeChoice)}</fieldset>` : html`<p>${t('noScopes')}</p>`}
+${resources.length > 0 && html`<h2>${t('resourcesHeading')}</h2><ul>${resources.map((resource) => html`<li><code>${resource}</code></li>`)}</ul>`}`;
+}
+
+function scopeChoice({ name, description, optional }: ScopeView): Html {
+  return html`<label class="choice"><input type="checkbox" name="scope" value="${name}" checked${!optional && html` disabled`}><span>${description}</span></label>`;
+}
+
+export function applicationLinks({ clientUri, policyUri, termsUri }: ApplicationView, t: Translate): Html {
+  const links = (
+    [
+      ['website', clientUri],
+      ['policy', policyUri],
+      ['terms', termsUri],
+    ] as const
+  ).flatMap(([key, uri]) =>
+    uri ? [html`<a href="${uri}" target="_blank" rel="noopener noreferrer">${t(key)}</a>`] : [],
+  );
+  return html`${links.length > 0 && html`<p class="links muted">${links}</p>`}`;
+}

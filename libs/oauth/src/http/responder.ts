@@ -1,0 +1,83 @@
+import { Injectable, Optional } from '@nestjs/common';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { CORS_HEADERS } from './cors.js';
+import type { EndpointKind, Handler } from './endpoint.js';
+import { toOAuthError } from '../logging/fault-log.js';
+import { HttpRequest } from './http-request.js';
+import { type NativeRequest, type NativeResponse, removeHeader, send } from './native.js';
+import { errorPage } from './pages/error.page.js';
+import { PageRenderer } from './pages/page-renderer.js';
+import { json, type Reply } from './reply.js';
+
+/** RFC 6749 §5.1. */
+const NO_STORE = { 'Cache-Control': 'no-store', Pragma: 'no-cache' };
+
+const HEADERS_BY_KIND: Record<EndpointKind, Record<string, string>> = {
+  api: { ...NO_STORE, ...CORS_HEADERS },
+  session: NO_STORE,
+  page: {
+    ...NO_STORE,
+    'Referrer-Policy': 'no-referrer', // RFC 9700 §4.2.4
+    'X-Frame-Options': 'DENY', // RFC 9700 §4.16
+    'X-Content-Type-Options': 'nosniff',
+    // helmet's same-origin would cut a popup off from the client that opened it.
+    'Cross-Origin-Opener-Policy': 'unsafe-none',
+  },
+};
+
+/** Runs a handler and writes what comes of it, so that no error reaches the host's filters. */
+@Injectable()
+export class Responder {
+  /** A resource server has no pages. */
+  constructor(@Optional() private readonly pages: PageRenderer) {}
+
+  async respond(
+    kind: EndpointKind,
+    controller: Record<string, Handler>,
+    handlerNames: Map<string, string>,
+    native: NativeRequest,
+    response: NativeResponse,
+  ): Promise<void> {
+    const request = new HttpRequest(native, response);
+    Object.assign(request.replyHeaders, HEADERS_BY_KIND[kind]);
+    let reply: Reply;
+    try {
+      const handlerName = handlerNames.get(request.method === 'HEAD' ? 'GET' : request.method);
+      if (!handlerName) throw methodNotAllowed([...handlerNames.keys()]);
+      reply = await controller[handlerName]!(request);
+    } catch (error) {
+      reply = await this.refusal(kind, toOAuthError(error), request);
+    }
+    if (kind !== 'session') {
+      // The host's own CORS must not open the authorization endpoint (RFC 9700 §2.6), nor widen a client's origins.
+      removeHeader(response, 'Access-Control-Allow-Origin');
+      removeHeader(response, 'Access-Control-Allow-Credentials');
+    }
+    if (reply.headers['Cache-Control']) delete request.replyHeaders.Pragma;
+    send(response, { ...reply, headers: Object.assign(request.replyHeaders, reply.headers) });
+  }
+
+  private async refusal(kind: EndpointKind, error: OAuthError, request: HttpRequest): Promise<Reply> {
+    if (kind !== 'page') return json(error, error.status, error.headers);
+    Object.assign(request.replyHeaders, error.headers);
+    // A 401 would need a challenge, and a browser has nothing to answer one with.
+    const status = error.status === 401 ? 400 : error.status;
+    try {
+      return await this.pages.render(
+        request,
+        errorPage,
+        { status, code: error.code, description: error.message },
+        status,
+      );
+    } catch (templateError) {
+      return json(toOAuthError(templateError), 500);
+    }
+  }
+}
+
+function methodNotAllowed(methods: string[]): OAuthError {
+  return new OAuthError('invalid_request', `The method must be ${methods.join(' or ')}.`, {
+    status: 405,
+    headers: { Allow: methods.join(', ') },
+  });
+}

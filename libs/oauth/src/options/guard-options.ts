@@ -1,0 +1,53 @@
+import type { VerifiedToken } from '../protocol/verified-token.js';
+import type { Awaitable } from './shared-types.js';
+
+export interface AudienceContext {
+  token: VerifiedToken;
+  /** The request's URL, from `baseUrl`, without its query. */
+  url: string;
+  httpRequest: unknown;
+}
+
+export interface GuardOptions {
+  /** In challenges. Default: `api`. */
+  realm?: string;
+  /** Default: `read`. */
+  readScope?: string;
+  /** Default: `write`. */
+  writeScope?: string;
+  /** The public URL that request paths are appended to, for audience and DPoP checks. Default: the issuer's origin. */
+  baseUrl?: string;
+  /** How a token's resources must match the request's URL. Default: `prefix`, on path-segment boundaries. */
+  audience?: 'prefix' | 'exact' | false | ((context: AudienceContext) => Awaitable<boolean>);
+  /** Refuses tokens that name no resource. Default: false. */
+  requireAudience?: boolean;
+}
+
+export interface ProtectedResource {
+  /** Its URL, such as `https://example.com/mcp`. */
+  resource: string;
+  name?: string;
+  /** Default: the scopes that the server advertises. */
+  scopes?: string[];
+  documentationUri?: string;
+}
+
+/** Protected resource metadata (RFC 9728). */
+export interface ResourceMetadataOptions {
+  /** Default: one resource, the guards' `baseUrl`. */
+  resources?: ProtectedResource[];
+}
+
+/** Sender-constrained tokens (RFC 9449). */
+export interface DpopOptions {
+  /** Refuses plain bearer tokens. Default: false. */
+  required?: boolean;
+  /** Demands a nonce of the server's in each proof. Default: false. */
+  nonces?: boolean;
+}
+
+/** Places that RFC 6750 allows a token and that leak it more easily than the header. Default: all false. */
+export interface LegacyBearerOptions {
+  tokenInQuery?: boolean;
+  tokenInBody?: boolean;
+}

@@ -1,0 +1,135 @@
+import type { EntityMetadata, FindManyOptions } from 'typeorm';
+import { Batcher, type Pending } from './batcher.js';
+import { type Database, prepare, type Row, type Statement } from './database.js';
+import { hasSubscriber, loadsPlainly } from './plain-entities.js';
+
+/** The relations to load with a row, as in TypeORM's find options. */
+export interface Joins {
+  [relation: string]: true | Joins;
+}
+
+type Column = EntityMetadata['columns'][number];
+
+/** Where one entity's columns lie in a joined row. */
+interface Shape {
+  metadata: EntityMetadata;
+  columns: Column[];
+  offset: number;
+  primaryKeyAt: number;
+  relations: [property: string, shape: Shape][];
+}
+
+/** Finds a row by a unique text column, with its relations, in a statement shared with other requests. */
+export class KeyedReader<T extends object> {
+  private readonly batcher = new Batcher<string, T | null>((batch) => this.readBatch(batch));
+  private readonly selected: string[] = [];
+  private readonly joined: string[] = [];
+  private readonly entities: EntityMetadata[] = [];
+  private readonly statements = new Map<number, Statement>();
+  private readonly shape: Shape;
+  private readonly keyColumn: Column;
+  private readonly keyAt: number;
+  private readonly isPlain: boolean;
+
+  constructor(
+    private readonly database: Database,
+    private readonly metadata: EntityMetadata,
+    private readonly keyProperty: keyof T & string,
+    private readonly joins: Joins,
+  ) {
+    this.shape = this.layOut(metadata, joins);
+    this.keyColumn = metadata.findColumnWithPropertyName(keyProperty)!;
+    this.keyAt = this.shape.columns.indexOf(this.keyColumn);
+    this.isPlain = this.entities.every(loadsPlainly);
+  }
+
+  find(key: string): Promise<T | null> {
+    const { dataSource } = this.database;
+    const isWatched = this.entities.some((metadata) => hasSubscriber(dataSource, metadata, ['afterLoad']));
+    return this.isPlain && !isWatched ? this.batcher.add(key) : this.findThroughTypeOrm(key);
+  }
+
+  private async findThroughTypeOrm(key: string): Promise<T | null> {
+    const options = { where: { [this.keyProperty]: key }, relations: this.joins } as FindManyOptions<T>;
+    const found = await this.database.read((manager) => manager.find<T>(this.metadata.target, options));
+    return found.find((entity) => entity[this.keyProperty] === key) ?? null;
+  }
+
+  private async readBatch(batch: Pending<string, T | null>[]): Promise<void> {
+    const keys = [...new Set(batch.map((call) => call.input))];
+    // Padding to a power of two keeps the number of prepared statements small.
+    const size = 2 ** Math.ceil(Math.log2(keys.length));
+    while (keys.length < size) keys.push(keys[0]!);
+    const rows = await this.database.select(this.statementFor(size), keys);
+    // Matching here is exact, where MySQL's ignores case and final spaces.
+    const rowsByKey = new Map(rows.map((row) => [row[this.keyAt], row]));
+    for (const call of batch) {
+      const row = rowsByKey.get(call.input);
+      try {
+        call.resolve(row ? (this.hydrate(this.shape, row) as T) : null);
+      } catch (error) {
+        call.reject(error);
+      }
+    }
+  }
+
+  /** Each caller gets objects of its own, even from the same row. */
+  private hydrate({ metadata, columns, offset, primaryKeyAt, relations }: Shape, row: Row): object | null {
+    if (row[primaryKeyAt] === null) return null;
+    const { driver } = this.database.dataSource;
+    const entity = metadata.create(undefined, { fromDeserializer: true }) as Record<string, unknown>;
+    for (let index = 0; index < columns.length; index++) {
+      const column = columns[index]!;
+      entity[column.propertyName] = driver.prepareHydratedValue(unshared(row[offset + index]), column);
+    }
+    for (const [property, shape] of relations) entity[property] = this.hydrate(shape, row);
+    return entity;
+  }
+
+  private layOut(metadata: EntityMetadata, joins: Joins): Shape {
+    const quote = (name: string): string => this.database.quote(name);
+    const alias = `t${this.entities.push(metadata) - 1}`;
+    const columns = metadata.columns.filter((column) => column.isSelect && !column.isVirtual);
+    const offset = this.selected.length;
+    this.selected.push(
+      ...columns.map((column, index) => `${alias}.${quote(column.databaseName)} AS ${quote(String(offset + index))}`),
+    );
+    const relations = Object.entries(joins).map(([property, nested]): [string, Shape] => {
+      const relation = metadata.findRelationWithPropertyPath(property)!;
+      const [foreignKey] = relation.joinColumns as [Column];
+      const target = `t${this.entities.length}`;
+      this.joined.push(
+        `LEFT JOIN ${quote(relation.inverseEntityMetadata.tablePath)} ${target} ` +
+          `ON ${target}.${quote(foreignKey.referencedColumn!.databaseName)} = ${alias}.${quote(foreignKey.databaseName)}`,
+      );
+      return [property, this.layOut(relation.inverseEntityMetadata, nested === true ? {} : nested)];
+    });
+    return {
+      metadata,
+      columns,
+      offset,
+      relations,
+      primaryKeyAt: offset + columns.indexOf(metadata.primaryColumns[0]!),
+    };
+  }
+
+  private statementFor(size: number): Statement {
+    let statement = this.statements.get(size);
+    if (!statement) {
+      const { database } = this;
+      const keys = Array.from({ length: size }, (_, index) => database.placeholder(index)).join(', ');
+      statement = prepare(
+        `SELECT ${this.selected.join(', ')} FROM ${database.quote(this.metadata.tablePath)} t0 ${this.joined.join(' ')} ` +
+          `WHERE t0.${database.quote(this.keyColumn.databaseName)} IN (${keys})`,
+      );
+      this.statements.set(size, statement);
+    }
+    return statement;
+  }
+}
+
+/** Drivers parse JSON, array and date columns into objects. */
+function unshared(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  return Buffer.isBuffer(value) ? Buffer.from(value) : structuredClone(value);
+}

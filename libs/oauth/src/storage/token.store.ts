@@ -1,0 +1,76 @@
+import { Injectable } from '@nestjs/common';
+import { digestOf } from '../crypto/digests.js';
+import type { AbstractAccessToken } from '../entities/access-token.entity.js';
+import type { AbstractGrant } from '../entities/grant.entity.js';
+import type { AbstractRefreshToken } from '../entities/refresh-token.entity.js';
+import { Tables } from './tables.js';
+
+type Finder<T> = (digest: string) => Promise<T | null>;
+
+const FAMILY = { authorization: { application: true as const } };
+
+/** Codes, access tokens and refresh tokens. Each is found by its digest, with the rows that decide its validity. */
+@Injectable()
+export class TokenStore {
+  private readonly accessTokenBy: Finder<AbstractAccessToken>;
+  private readonly refreshTokenBy: Finder<AbstractRefreshToken>;
+  private readonly grantBy: Finder<AbstractGrant>;
+
+  constructor(private readonly tables: Tables) {
+    this.accessTokenBy = tables.accessTokens.finder('digest', { application: true, authorization: true });
+    this.refreshTokenBy = tables.refreshTokens.finder('digest', FAMILY);
+    this.grantBy = tables.grants.finder('digest', FAMILY);
+  }
+
+  /** Null also when its application or authorization is gone, as for the next two. */
+  async findAccessToken(value: string): Promise<AbstractAccessToken | null> {
+    const token = await this.accessTokenBy(digestOf(value));
+    return token?.application && (token.authorizationId === null || token.authorization) ? token : null;
+  }
+
+  async findRefreshToken(value: string): Promise<AbstractRefreshToken | null> {
+    const token = await this.refreshTokenBy(digestOf(value));
+    return token?.authorization?.application ? token : null;
+  }
+
+  async findGrant(code: string): Promise<AbstractGrant | null> {
+    const grant = await this.grantBy(digestOf(code));
+    return grant?.authorization?.application ? grant : null;
+  }
+
+  createAccessToken(values: Partial<AbstractAccessToken>): AbstractAccessToken {
+    return this.tables.accessTokens.create(values);
+  }
+
+  createRefreshToken(values: Partial<AbstractRefreshToken>): AbstractRefreshToken {
+    return this.tables.refreshTokens.create(values);
+  }
+
+  insertGrant(values: Partial<AbstractGrant>): Promise<void> {
+    return this.tables.grants.insert(this.tables.grants.create(values));
+  }
+
+  insertAccessToken(token: AbstractAccessToken): Promise<void> {
+    return this.tables.accessTokens.insert(token);
+  }
+
+  /** A retry derives the same successor, and without rotation the token stays; either way its row is there already. */
+  async saveRefreshToken(token: AbstractRefreshToken, isKept: boolean): Promise<void> {
+    const { refreshTokens } = this.tables;
+    if (!isKept && (await refreshTokens.insertIfNew(token))) return;
+    const { digest, expiresAt, metadata, dpopThumbprint } = token;
+    await refreshTokens.update({ digest }, { expiresAt, metadata, dpopThumbprint });
+  }
+
+  async deleteAccessToken({ digest }: AbstractAccessToken): Promise<boolean> {
+    return (await this.tables.accessTokens.delete({ digest })) === 1;
+  }
+
+  deleteAccessTokensOf(applicationId: string, userId?: string): Promise<number> {
+    const { accessTokens } = this.tables;
+    return accessTokens.deleteAll({
+      applicationId,
+      ...(userId !== undefined && { userId: accessTokens.exactly(userId) }),
+    });
+  }
+}

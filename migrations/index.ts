@@ -1,0 +1,5 @@
+import type { MigrationInterface } from 'typeorm';
+import { CreateOAuthTables1700000000000 } from './1700000000000-create-oauth-tables.js';
+
+/** The module's migrations, for the `migrations` option of the host's DataSource. */
+export const oauthMigrations: (new () => MigrationInterface)[] = [CreateOAuthTables1700000000000];
