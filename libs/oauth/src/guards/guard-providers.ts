@@ -1,0 +1,29 @@
+import type { Type } from '@nestjs/common';
+import { UserDirectory } from '../host/user-directory.js';
+import { GuardSettings } from '../options/guard-settings.js';
+import { BearerAuthenticator } from './bearer-authenticator.js';
+import { BearerStrategy } from './bearer.strategy.js';
+import { OAuth2Authentication } from './oauth2-authentication.guard.js';
+import { RequestAuthenticator } from './request-authenticator.js';
+import {
+  IsAuthenticatedOrTokenHasScope,
+  TokenHasReadWriteScope,
+  TokenHasResourceScope,
+  TokenHasScope,
+  TokenMatchesOASRequirements,
+} from './scope.guards.js';
+
+const GUARDS = [
+  OAuth2Authentication,
+  TokenHasScope,
+  TokenHasReadWriteScope,
+  TokenHasResourceScope,
+  IsAuthenticatedOrTokenHasScope,
+  TokenMatchesOASRequirements,
+];
+
+/** A module that lists these must also provide GuardSettings, TokenVerifier, DpopVerifier and UserDirectory. */
+export const GUARD_PROVIDERS: Type[] = [BearerAuthenticator, RequestAuthenticator, BearerStrategy, ...GUARDS];
+
+/** Nest makes a guard in the module of the controller that uses it, so what guards inject must be exported. */
+export const GUARD_EXPORTS: Type[] = [RequestAuthenticator, GuardSettings, UserDirectory, ...GUARDS];

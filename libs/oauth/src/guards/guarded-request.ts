@@ -1,0 +1,58 @@
+import { type ExecutionContext, ForbiddenException, HttpException } from '@nestjs/common';
+import { toOAuthError } from '../logging/fault-log.js';
+import { type NativeRequest, responseOf, setHeader } from '../http/native.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import type { VerifiedToken } from '../protocol/verified-token.js';
+import type { Authentication } from './token-verifier.js';
+
+export const PENDING = Symbol('authentication');
+export const PRINCIPAL = Symbol('principal');
+
+/** A request with what the guards have learnt of it. */
+export interface GuardedRequest extends NativeRequest {
+  /** Shared by all guards and resolvers of the request, so that the token is read, and a DPoP proof spent, once. */
+  [PENDING]?: Promise<Authentication>;
+  [PRINCIPAL]?: { token?: VerifiedToken; user: unknown };
+}
+
+interface GraphqlContext {
+  req?: GuardedRequest;
+  request?: GuardedRequest;
+}
+
+const GRAPHQL_METHODS: Record<string, string> = { query: 'GET', mutation: 'POST' };
+
+/** The HTTP request behind a handler or resolver. Any other context is refused. */
+export function requestOf(context: ExecutionContext): GuardedRequest {
+  const type = context.getType<string>();
+  if (type === 'http') return context.getArgByIndex<GuardedRequest>(0);
+  if (type === 'graphql' && graphqlMethod(context)) {
+    const graphql = context.getArgByIndex<GraphqlContext | undefined>(2);
+    const request = graphql?.req ?? graphql?.request;
+    // A WebSocket's first request outlives the token that it carried.
+    if (request?.headers && typeof request.url === 'string' && !/websocket/i.test(request.headers.upgrade ?? ''))
+      return request;
+  }
+  throw new ForbiddenException('OAuth guards work on HTTP routes, and on GraphQL queries and mutations over HTTP.');
+}
+
+/** A GraphQL query counts as GET and a mutation as POST, however they were sent. */
+export function methodOf(context: ExecutionContext): string {
+  return context.getType<string>() === 'graphql' ? graphqlMethod(context)! : requestOf(context).method;
+}
+
+function graphqlMethod(context: ExecutionContext): string | undefined {
+  return GRAPHQL_METHODS[
+    context.getArgByIndex<{ operation?: { operation: string } } | undefined>(3)?.operation?.operation ?? ''
+  ];
+}
+
+/** Sets a refusal's headers at once, so that they survive whatever the host's filter makes of the exception. */
+export function toHttpException(error: unknown, request: NativeRequest): unknown {
+  if (!(error instanceof OAuthError)) return error;
+  const { status, message, headers, code } = toOAuthError(error);
+  const response = responseOf(request);
+  if (response) for (const [name, value] of Object.entries(headers)) setHeader(response, name, value);
+  const details = code === 'unauthorized' ? {} : error.toJSON();
+  return new HttpException({ statusCode: status, message, ...details }, status);
+}

@@ -1,0 +1,37 @@
+import { Injectable } from '@nestjs/common';
+import { GuardSettings } from '../options/guard-settings.js';
+import type { OAuthError } from '../protocol/oauth-error.js';
+import { BearerAuthenticator } from './bearer-authenticator.js';
+import { type GuardedRequest, PENDING, PRINCIPAL } from './guarded-request.js';
+import { hostRequestCarrier } from './token-carriers.js';
+import type { Authentication } from './token-verifier.js';
+
+/** Authenticates requests to the host's routes, for the guards and the passport strategy. */
+@Injectable()
+export class RequestAuthenticator {
+  constructor(
+    private readonly settings: GuardSettings,
+    private readonly bearer: BearerAuthenticator,
+  ) {}
+
+  async authenticate(request: GuardedRequest): Promise<Authentication> {
+    const authentication = await (request[PENDING] ??= this.bearer.authenticate(
+      hostRequestCarrier(request, this.settings),
+    ));
+    request[PRINCIPAL] = authentication;
+    // Also when there is no user: a session cookie's user must not pass for the token's.
+    request.user = authentication.user;
+    return authentication;
+  }
+
+  /** `alternatives` are the sets of scopes that would each have been enough. */
+  insufficientScope(request: GuardedRequest, alternatives: string[][]): OAuthError {
+    const wanted = alternatives.map((scopes) => `'${scopes.join(' ')}'`).join(' or ');
+    const description = wanted ? `The access token needs the scope ${wanted}.` : 'No scope allows this method here.';
+    return this.bearer.insufficientScope(
+      hostRequestCarrier(request, this.settings),
+      description,
+      alternatives[0] ?? [],
+    );
+  }
+}

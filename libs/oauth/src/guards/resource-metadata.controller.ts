@@ -1,0 +1,52 @@
+import { Inject } from '@nestjs/common';
+import { Endpoint, Route } from '../http/endpoint.js';
+import type { HttpRequest } from '../http/http-request.js';
+import { json, PUBLIC_CACHE, type Reply } from '../http/reply.js';
+import { GuardSettings } from '../options/guard-settings.js';
+import type { Awaitable } from '../options/shared-types.js';
+import { PUBLIC_KEY_ALGORITHMS } from '../protocol/jose-types.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { unique } from '../protocol/scopes.js';
+import { trimFinalSlash, wellKnownPath } from '../protocol/urls.js';
+
+/** Provides the scopes of a resource that lists none of its own. */
+export const ADVERTISED_SCOPES = Symbol('advertised scopes');
+
+function pathOf({ resource }: { resource: string }): string {
+  return wellKnownPath('oauth-protected-resource', resource);
+}
+
+/** Protected resource metadata (RFC 9728), in a provider and in a resource server. */
+@Endpoint('api', 'resourceMetadata')
+export class ResourceMetadataController {
+  constructor(
+    private readonly settings: GuardSettings,
+    @Inject(ADVERTISED_SCOPES) private readonly advertisedScopes: () => Awaitable<string[] | undefined>,
+  ) {}
+
+  paths(): string[] {
+    return unique(this.settings.resources.map(pathOf));
+  }
+
+  @Route('GET')
+  async describe(request: HttpRequest): Promise<Reply> {
+    const { resources, issuer, dpop, legacy } = this.settings;
+    const entry = resources.find((resource) => pathOf(resource) === trimFinalSlash(request.path));
+    if (!entry) throw new OAuthError('invalid_request', 'No resource has this path.', { status: 404 });
+    const document = {
+      resource: entry.resource,
+      authorization_servers: [issuer],
+      resource_name: entry.name,
+      resource_documentation: entry.documentationUri,
+      scopes_supported: entry.scopes ?? (await this.advertisedScopes()),
+      bearer_methods_supported: [
+        'header',
+        ...(legacy.tokenInBody ? ['body'] : []),
+        ...(legacy.tokenInQuery ? ['query'] : []),
+      ],
+      dpop_signing_alg_values_supported: dpop && PUBLIC_KEY_ALGORITHMS,
+      dpop_bound_access_tokens_required: dpop?.required,
+    };
+    return json(document, 200, PUBLIC_CACHE);
+  }
+}
