@@ -1,0 +1,196 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { AbstractApplication } from '../entities/application.entity.js';
+import { Generators } from '../host/generators.js';
+import { OAuthEvents } from '../host/oauth-events.js';
+import { GrantType } from '../protocol/grant-types.js';
+import { withoutUndefined } from '../protocol/json.js';
+import { isPlainText } from '../protocol/limits.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { isLoopbackHost, parseUri } from '../protocol/urls.js';
+import { ApplicationStore } from '../storage/application.store.js';
+import { AuthorizationStore } from '../storage/authorization.store.js';
+import { ConsentStore } from '../storage/consent.store.js';
+import { DuplicateKeyError } from '../storage/storage-errors.js';
+import { ApplicationRules, InvalidApplicationError } from './application-rules.js';
+import { ClientSecrets, liveSecrets, type NewSecret, usesSecret } from './client-secrets.js';
+
+export type ApplicationValues = Partial<AbstractApplication>;
+
+export interface SavedApplication<T extends AbstractApplication = AbstractApplication> {
+  application: T;
+  /** Present when a secret has just been made. It cannot be read again. */
+  clientSecret?: string;
+}
+
+const NULL_BY_DEFAULT = (
+  'ownerId allowedScopes accessTokenLifetimeSeconds refreshTokenIdleLifetimeSeconds refreshTokenAbsoluteLifetimeSeconds ' +
+  'accessTokenFormat idTokenAlgorithm subjectType pkceRequired clientUri logoUri policyUri termsUri backchannelLogoutUri ' +
+  'jwksUri jwks sectorIdentifier registrationMetadata registrationTokenDigest registrationExpiresAt'
+).split(' ');
+
+/** Every write to an application goes through here, from the host, a page or the client itself. */
+@Injectable()
+export class ApplicationWriter {
+  constructor(
+    private readonly store: ApplicationStore,
+    private readonly rules: ApplicationRules,
+    private readonly secrets: ClientSecrets,
+    private readonly generators: Generators,
+    private readonly authorizations: AuthorizationStore,
+    private readonly consents: ConsentStore,
+    private readonly events: OAuthEvents,
+  ) {}
+
+  async create(values: ApplicationValues, chosenSecret?: string): Promise<SavedApplication> {
+    const application = this.draft(values);
+    const secret =
+      usesSecret(application) || chosenSecret !== undefined
+        ? await this.makeSecret(application, chosenSecret)
+        : undefined;
+    if (secret) application.secrets = [this.secrets.toStored(secret, application)];
+    try {
+      await this.store.insert(application);
+    } catch (error) {
+      const isTaken = error instanceof DuplicateKeyError;
+      throw isTaken
+        ? new InvalidApplicationError([{ field: 'clientId', message: 'or another unique value is taken' }])
+        : error;
+    }
+    this.events.emit('registered', {
+      clientId: application.clientId,
+      source: application.registrationSource,
+      ownerId: application.ownerId,
+    });
+    return { application, clientSecret: secret?.value };
+  }
+
+  /** A checked application that is not stored. */
+  draft(values: ApplicationValues): AbstractApplication {
+    const now = new Date();
+    const given = withImpliedValues(values);
+    const application = this.store.create({
+      ...Object.fromEntries(NULL_BY_DEFAULT.map((field) => [field, null])),
+      id: randomUUID(),
+      clientId: given.clientId ?? this.generators.clientId(),
+      name: '',
+      clientType: 'confidential',
+      authenticationMethod: 'client_secret_basic',
+      secrets: [],
+      grantTypes:
+        given.redirectUris?.length || given.clientType === 'public'
+          ? [GrantType.authorizationCode, GrantType.refreshToken]
+          : [GrantType.clientCredentials],
+      redirectUris: [],
+      postLogoutRedirectUris: [],
+      allowedOrigins: [],
+      parRequired: false,
+      dpopRequired: false,
+      skipAuthorization: false,
+      verified: true,
+      disabled: false,
+      registrationSource: 'manual',
+      createdAt: now,
+      updatedAt: now,
+      ...given,
+    });
+    this.rules.assertValid(application, Object.keys(application));
+    // An owner could later point the client elsewhere and keep the sector.
+    if (given.sectorIdentifier === undefined && application.ownerId === null)
+      application.sectorIdentifier = sectorOf(application);
+    return application;
+  }
+
+  /** `changesFor` sees the row as it is under the lock. A client that comes to need a secret gets one. */
+  async update(
+    { id }: AbstractApplication,
+    changesFor: (current: AbstractApplication) => ApplicationValues,
+  ): Promise<SavedApplication> {
+    const application = await this.modify(id, (current) => {
+      const changes = withImpliedValues(changesFor(current), current);
+      Object.assign(current, changes);
+      this.rules.assertValid(current, Object.keys(changes));
+      const isHmacKey = current.authenticationMethod === 'client_secret_jwt';
+      const fitting = liveSecrets(current).filter(({ sealed }) => usesSecret(current) && (sealed || !isHmacKey));
+      current.secrets = fitting.map((secret) =>
+        isHmacKey ? secret : withoutUndefined({ ...secret, sealed: undefined }),
+      );
+    });
+    return usesSecret(application) && application.secrets.length === 0
+      ? this.rotateSecret(application, 0)
+      : { application };
+  }
+
+  async rotateSecret(
+    found: AbstractApplication,
+    overlapSeconds: number,
+    chosenSecret?: string,
+  ): Promise<Required<SavedApplication>> {
+    const secret = await this.makeSecret(found, chosenSecret);
+    const application = await this.modify(found.id, (current) => {
+      const [outgoing] = current.secrets;
+      const overlapping =
+        outgoing && overlapSeconds > 0 ? [{ ...outgoing, expiresAt: Date.now() + overlapSeconds * 1000 }] : [];
+      current.secrets = [this.secrets.toStored(secret, current), ...overlapping];
+    });
+    return { application, clientSecret: secret.value };
+  }
+
+  /** Its tokens die with the row, since they are read through it. Revoking lets clean-up remove them. */
+  async delete(application: AbstractApplication): Promise<void> {
+    const { id: applicationId, clientId } = application;
+    await this.store.remove(application);
+    await this.authorizations.revokeAll({ applicationId });
+    await this.consents.forget({ applicationId });
+    this.events.emit('revoked', { by: 'host', clientId });
+  }
+
+  private async modify(id: string, change: (current: AbstractApplication) => void): Promise<AbstractApplication> {
+    const application = await this.store.modify(id, change);
+    if (!application) throw new OAuthError('invalid_client', 'The application has been deleted.');
+    return application;
+  }
+
+  private async makeSecret(application: AbstractApplication, chosen: string | undefined): Promise<NewSecret> {
+    const refuse = (message: string): InvalidApplicationError =>
+      new InvalidApplicationError([{ field: 'clientSecret', message }]);
+    if (!usesSecret(application)) throw refuse('is not used by a client that is public or authenticates with its keys');
+    // RFC 7518 §3.2
+    const least = application.authenticationMethod === 'client_secret_jwt' ? 32 : 1;
+    if (
+      chosen !== undefined &&
+      !(typeof chosen === 'string' && chosen.length >= least && chosen.length <= 512 && isPlainText(chosen))
+    ) {
+      throw refuse(`must be ${least} to 512 characters without control characters`);
+    }
+    return this.secrets.make(chosen);
+  }
+}
+
+/** The client type and the authentication method each imply the other. */
+function withImpliedValues(values: ApplicationValues, current?: AbstractApplication): ApplicationValues {
+  const given = withoutUndefined(values);
+  if (given.authenticationMethod)
+    given.clientType ??= given.authenticationMethod === 'none' ? 'public' : 'confidential';
+  else if (given.clientType && given.clientType !== current?.clientType) {
+    given.authenticationMethod = given.clientType === 'public' ? 'none' : 'client_secret_basic';
+  }
+  return given;
+}
+
+/**
+ * The host of the redirect URIs (OpenID Connect Core §8.1), where the client gets tokens at that host only.
+ * Otherwise it could name another's host to learn that client's pairwise subjects.
+ */
+export function sectorOf({ redirectUris = [], grantTypes = [] }: ApplicationValues): string | null {
+  const redirected: string[] = [
+    GrantType.authorizationCode,
+    GrantType.implicit,
+    GrantType.refreshToken,
+    GrantType.clientCredentials,
+  ];
+  const hosts = new Set(redirectUris.map((uri) => (uri.startsWith('https:') ? parseUri(uri)?.hostname : undefined)));
+  const [host] = hosts;
+  const isOwnHost = hosts.size === 1 && host !== undefined && host.length <= 255 && !isLoopbackHost(host);
+  return isOwnHost && grantTypes.every((grantType) => redirected.includes(grantType)) ? host : null;
+}

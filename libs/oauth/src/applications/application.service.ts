@@ -1,0 +1,106 @@
+import { Injectable } from '@nestjs/common';
+import type { AbstractApplication, Application } from '../entities/application.entity.js';
+import { toUserId } from '../host/user-directory.js';
+import { OAuthError, quoted } from '../protocol/oauth-error.js';
+import { type ApplicationFilter, ApplicationStore } from '../storage/application.store.js';
+import { InvalidApplicationError } from './application-rules.js';
+import { type ApplicationValues, ApplicationWriter, type SavedApplication } from './application-writer.js';
+
+const MANAGED = [
+  'id',
+  'secrets',
+  'registrationSource',
+  'registrationTokenDigest',
+  'registrationExpiresAt',
+  'createdAt',
+  'updatedAt',
+];
+
+type DataOf<T> = { [K in keyof T as T[K] extends (...args: never[]) => unknown ? never : K]?: T[K] };
+
+/** The columns of an application, your subclass's included. */
+export type ApplicationChanges<T extends AbstractApplication = Application> = Omit<
+  DataOf<T>,
+  'id' | 'clientId' | 'ownerId' | 'registrationSource' | 'createdAt' | 'updatedAt'
+> & { ownerId?: string | number | null };
+
+export type NewApplication<T extends AbstractApplication = Application> = ApplicationChanges<T> & {
+  name: string;
+  /** Default: generated. */
+  clientId?: string;
+  /** Default: generated, which is stronger and faster to check. */
+  clientSecret?: string;
+};
+
+/** Manages clients. Inject it as `OAuthApplicationService<MyApplication>` to get your subclass's type. */
+@Injectable()
+export class OAuthApplicationService<T extends AbstractApplication = Application> {
+  /** @internal */
+  constructor(
+    private readonly store: ApplicationStore,
+    private readonly writer: ApplicationWriter,
+  ) {}
+
+  /**
+   * By default the client is confidential, and has the authorization code and refresh grants when it has
+   * redirect URIs and client credentials when it has none.
+   */
+  async create({ clientSecret, ...values }: NewApplication<T>): Promise<SavedApplication<T>> {
+    return this.writer.create(toValues(values, MANAGED), clientSecret) as Promise<SavedApplication<T>>;
+  }
+
+  find(clientId: string): Promise<T | null> {
+    return this.store.findByClientId(clientId) as Promise<T | null>;
+  }
+
+  /** Newest first. */
+  list(filter: ApplicationFilter = {}): Promise<T[]> {
+    return this.store.list(filter) as Promise<T[]>;
+  }
+
+  /** Returns a secret only when the change makes the client need a new one. */
+  async update(clientId: string, changes: ApplicationChanges<T>): Promise<SavedApplication<T>> {
+    const values = toValues(changes, [...MANAGED, 'clientId', 'clientSecret']);
+    return this.writer.update(await this.get(clientId), () => values) as Promise<SavedApplication<T>>;
+  }
+
+  /** The old secret keeps working for `overlapSeconds`, by default not at all. */
+  async rotateSecret(
+    clientId: string,
+    { overlapSeconds = 0, clientSecret }: { overlapSeconds?: number; clientSecret?: string } = {},
+  ): Promise<Required<SavedApplication<T>>> {
+    if (!(Number.isFinite(overlapSeconds) && overlapSeconds >= 0)) {
+      throw new InvalidApplicationError([
+        { field: 'overlapSeconds', message: 'must be a number that is not negative' },
+      ]);
+    }
+    return this.writer.rotateSecret(await this.get(clientId), overlapSeconds, clientSecret) as Promise<
+      Required<SavedApplication<T>>
+    >;
+  }
+
+  /** Stops the client and its tokens, until `update(clientId, { disabled: false })`. */
+  async disable(clientId: string): Promise<void> {
+    await this.writer.update(await this.get(clientId), () => ({ disabled: true }));
+  }
+
+  /** Also ends its tokens. */
+  async delete(clientId: string): Promise<void> {
+    await this.writer.delete(await this.get(clientId));
+  }
+
+  /** As `find`, but an unknown client id is an `OAuthError` with status 404. */
+  async get(clientId: string): Promise<T> {
+    const application = await this.find(clientId);
+    if (!application)
+      throw new OAuthError('invalid_client', `No application has the client id ${quoted(clientId)}.`, { status: 404 });
+    return application;
+  }
+}
+
+function toValues({ ownerId, ...rest }: { ownerId?: string | number | null }, forbidden: string[]): ApplicationValues {
+  const refused = forbidden.filter((field) => field in rest);
+  if (refused.length > 0)
+    throw new InvalidApplicationError(refused.map((field) => ({ field, message: 'cannot be set here' })));
+  return { ...rest, ownerId: ownerId === null || ownerId === undefined ? ownerId : toUserId(ownerId) };
+}

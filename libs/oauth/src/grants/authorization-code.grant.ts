@@ -1,0 +1,68 @@
+import { Injectable } from '@nestjs/common';
+import type { AbstractGrant } from '../entities/grant.entity.js';
+import type { GrantHandler, TokenRequest } from '../options/extensions.js';
+import { GrantType } from '../protocol/grant-types.js';
+import { invalidGrant, type OAuthError } from '../protocol/oauth-error.js';
+import { assertCodeVerifier } from '../protocol/pkce.js';
+import type { TokenResponse } from '../protocol/token-response.js';
+import { TokenStore } from '../storage/token.store.js';
+import { TokenIssuer } from '../tokens/token-issuer.js';
+import { TokenRevoker } from '../tokens/token-revoker.js';
+
+/** Exchanges an authorization code for tokens (RFC 6749 §4.1.3). */
+@Injectable()
+export class AuthorizationCodeGrant implements GrantHandler {
+  readonly grantType = GrantType.authorizationCode;
+
+  constructor(
+    private readonly tokens: TokenStore,
+    private readonly issuer: TokenIssuer,
+    private readonly revoker: TokenRevoker,
+  ) {}
+
+  async handle(request: TokenRequest): Promise<TokenResponse> {
+    const { application, params } = request;
+    const grant = await this.tokens.findGrant(params.required('code'));
+    if (grant?.authorization.applicationId !== application.id)
+      throw invalidGrant('The code is unknown, or was issued to another client.');
+    // These come before the replay check, so that a stranger who found a used code cannot end the user's tokens.
+    assertSameRedirectUri(grant, params.optional('redirect_uri'));
+    assertCodeVerifier(challengeOf(grant), params.optional('code_verifier'));
+    assertSameKey(grant, request.dpopThumbprint);
+
+    const { authorization } = grant;
+    if (authorization.currentDigest !== grant.digest) throw await this.replayed(grant);
+    if (authorization.revokedAt) throw invalidGrant('The authorization has been revoked.');
+    if (grant.isExpired()) throw invalidGrant('The code has expired.');
+    const response = await this.issuer.redeem(request, authorization, grant.nonce ?? undefined);
+    if (!response) throw await this.replayed(grant);
+    return response;
+  }
+
+  /** RFC 6749 §4.1.2 */
+  private async replayed({ authorization }: AbstractGrant): Promise<OAuthError> {
+    await this.revoker.revokeForReuse(authorization, 'authorization_code');
+    return invalidGrant('The code has been used already, and the tokens issued for it are revoked.');
+  }
+}
+
+function assertSameRedirectUri(grant: AbstractGrant, redirectUri: string | undefined): void {
+  if (redirectUri === grant.redirectUri || (redirectUri === undefined && !grant.redirectUriSent)) return;
+  throw invalidGrant(
+    `The redirect_uri ${redirectUri ? 'differs from' : 'is missing; it must repeat'} that of the authorization request.`,
+  );
+}
+
+function challengeOf({
+  codeChallenge,
+  codeChallengeMethod,
+}: AbstractGrant): { value: string; method: string } | undefined {
+  return codeChallenge === null ? undefined : { value: codeChallenge, method: codeChallengeMethod! };
+}
+
+/** RFC 9449 §10 */
+function assertSameKey(grant: AbstractGrant, dpopThumbprint: string | null): void {
+  if (grant.dpopThumbprint !== null && grant.dpopThumbprint !== dpopThumbprint) {
+    throw invalidGrant('The code is bound to a DPoP key (dpop_jkt) that this request does not prove.');
+  }
+}

@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import { AssertionVerifier, unverifiedClaim } from '../applications/assertion-verifier.js';
+import { ClientDirectory } from '../applications/client-directory.js';
+import type { AbstractApplication } from '../entities/application.entity.js';
+import type { HttpRequest } from '../http/http-request.js';
+import type { GrantHandler, TokenRequest } from '../options/extensions.js';
+import { Settings } from '../options/settings.js';
+import { GrantType } from '../protocol/grant-types.js';
+import { isIdentifier } from '../protocol/limits.js';
+import { invalidGrant } from '../protocol/oauth-error.js';
+import type { TokenResponse } from '../protocol/token-response.js';
+import { OAuthTokenService } from '../tokens/token.service.js';
+
+/** A service account presents a JWT signed with its registered key (RFC 7523 §2.1). */
+@Injectable()
+export class JwtBearerGrant implements GrantHandler {
+  readonly grantType = GrantType.jwtBearer;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly directory: ClientDirectory,
+    private readonly assertions: AssertionVerifier,
+    private readonly tokens: OAuthTokenService,
+  ) {}
+
+  /** Client authentication is optional here (§3.1): `handle` proves the client by the assertion's signature. */
+  async issuerOf(request: HttpRequest): Promise<AbstractApplication> {
+    const clientId = request.form.optional('client_id') ?? unverifiedClaim(request.form.required('assertion'), 'iss');
+    const application = clientId === undefined ? null : await this.directory.find(clientId, request);
+    if (!application?.isUsable())
+      throw invalidGrant("The assertion must be a JWT whose 'iss' is the id of a usable client.");
+    request.allowOriginOnlyIf((origin) => application.allowsOrigin(origin));
+    return application;
+  }
+
+  async handle(request: TokenRequest): Promise<TokenResponse> {
+    const { application } = request;
+    const claims = await this.assertions.verifyGrant(application, request.params.required('assertion'));
+    const subject = claims.sub!;
+    if (subject === application.clientId) return this.tokens.issue({ request });
+    const userId = isIdentifier(subject)
+      ? await this.settings.options.jwtBearer!.resolveSubject?.({ application, subject, claims })
+      : null;
+    if (typeof userId !== 'number' && !isIdentifier(userId))
+      throw invalidGrant("This client may not act for the assertion's subject.");
+    return this.tokens.issue({ request, userId });
+  }
+}

@@ -1,0 +1,57 @@
+import { Injectable } from '@nestjs/common';
+import { ScopeCatalog } from '../applications/scope-catalog.js';
+import { UserDirectory } from '../host/user-directory.js';
+import type { GrantHandler, TokenRequest } from '../options/extensions.js';
+import { Settings } from '../options/settings.js';
+import { GrantType } from '../protocol/grant-types.js';
+import { invalidGrant } from '../protocol/oauth-error.js';
+import { epochSeconds } from '../protocol/time.js';
+import type { TokenResponse } from '../protocol/token-response.js';
+import { CounterStore, guessAllowances } from '../storage/counter.store.js';
+import { contextOf, TokenIssuer } from '../tokens/token-issuer.js';
+
+/** The password grant (RFC 6749 §4.3), with the limit on guessing that §4.3.2 demands. */
+@Injectable()
+export class PasswordGrant implements GrantHandler {
+  readonly grantType = GrantType.password;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly users: UserDirectory,
+    private readonly scopes: ScopeCatalog,
+    private readonly counters: CounterStore,
+    private readonly issuer: TokenIssuer,
+  ) {}
+
+  async handle(request: TokenRequest): Promise<TokenResponse> {
+    const { application, params, resources, dpopThumbprint } = request;
+    const [username, password] = [params.required('username'), params.required('password')];
+    const scopes = await this.scopes.resolve(application, params.optional('scope'));
+    const userId = await this.counters.limitFailures(
+      guessAllowances(
+        'password',
+        looseSpelling(username),
+        request.address,
+        this.settings.legacy.failedPasswordAttempts,
+      ),
+      'Too many wrong passwords. Try again later.',
+      () => this.users.verifyPassword(username, password),
+    );
+    if (userId === undefined) throw invalidGrant('The username or password is wrong.');
+    const login = { authTime: epochSeconds(), amr: ['pwd'] };
+    return this.issuer.issue({
+      context: contextOf(request, { userId, scopes, resources }),
+      dpopThumbprint,
+      refreshable: true,
+      login,
+    });
+  }
+}
+
+/** Hosts and their databases take many spellings for one name, and each must not earn attempts of its own. */
+function looseSpelling(username: string): string {
+  return username
+    .normalize('NFKD')
+    .replace(/[\p{M}\p{C}\s]/gu, '')
+    .toLowerCase();
+}

@@ -1,0 +1,108 @@
+import { Injectable } from '@nestjs/common';
+import { Keyring } from '../crypto/keyring.js';
+import type { StoredKey } from '../entities/stored-key.entity.js';
+import { SIGNING_ALGORITHMS, type SigningAlgorithm } from '../protocol/jose-types.js';
+import { DAY, isPast, MINUTE, secondsAfter, secondsFromNow } from '../protocol/time.js';
+import { KeyStore } from '../storage/key.store.js';
+import { generatePrivateKey, type KeyMaterial, parsePrivateKey } from './key-material.js';
+
+export const KEY_SEAL = 'key';
+
+/** How long a replica signs from its last reading of the table. A stale choice is harmless: see `signer`. */
+const READING_MILLISECONDS = 30_000;
+/** Added to a key's `neededUntil`, so that it is written once in this time and not for each token. */
+const NEEDED_SLACK = 10 * MINUTE;
+/** How long a key that is no longer published still verifies an `id_token_hint`. */
+const HINT_RETENTION = 30 * DAY;
+
+interface GeneratedKey extends KeyMaterial {
+  row: StoredKey;
+}
+
+/** The signing keys that the replicas generate and share through the database. */
+@Injectable()
+export class GeneratedKeys {
+  private parsed = new Map<string, Promise<KeyMaterial>>();
+  private reading?: { keys: Promise<GeneratedKey[]>; at: number };
+
+  constructor(
+    private readonly store: KeyStore,
+    private readonly keyring: Keyring,
+  ) {}
+
+  async ensure(algorithms: SigningAlgorithm[]): Promise<void> {
+    const keys = await this.read();
+    const missing = algorithms.filter((algorithm) => !keys.some((key) => key.algorithm === algorithm));
+    await Promise.all(missing.map((algorithm) => this.add(algorithm, 1, new Date(0))));
+    this.reading = undefined;
+  }
+
+  /** Records how long the key is needed before anything is signed, so that it stays published for that token. */
+  async signer(algorithm: SigningAlgorithm, tokenExpiry: Date): Promise<KeyMaterial> {
+    const keys = (await this.recent()).filter((key) => key.algorithm === algorithm);
+    const key = keys.find(({ row }) => isPast(row.activatesAt)) ?? keys.at(-1)!;
+    if (key.row.neededUntil < tokenExpiry) {
+      const neededUntil = secondsAfter(tokenExpiry, NEEDED_SLACK);
+      await this.store.keepUntil(key.row.id, neededUntil);
+      key.row.neededUntil = neededUntil;
+    }
+    return key;
+  }
+
+  async published(): Promise<KeyMaterial[]> {
+    const keys = await this.read();
+    return keys.filter(({ row }) => !isSuperseded(row, keys) || !isPast(row.neededUntil));
+  }
+
+  all(): Promise<KeyMaterial[]> {
+    return this.read();
+  }
+
+  async rotate(algorithms: SigningAlgorithm[], activatesAt: Date, withdrawOld: boolean): Promise<KeyMaterial[]> {
+    const old = await this.read();
+    const generation = Math.max(0, ...old.map(({ row }) => row.generation)) + 1;
+    await Promise.all(algorithms.map((algorithm) => this.add(algorithm, generation, activatesAt)));
+    if (withdrawOld) await this.store.delete(old.map(({ row }) => row.id));
+    this.reading = undefined;
+    return (await this.read()).filter(({ row }) => row.generation === generation);
+  }
+
+  async removeRetired(): Promise<number> {
+    const keys = await this.read();
+    const cutoff = secondsFromNow(-HINT_RETENTION);
+    const retired = keys.filter(({ row }) => isSuperseded(row, keys, cutoff) && row.neededUntil < cutoff);
+    return this.store.delete(retired.map(({ row }) => row.id));
+  }
+
+  private async add(algorithm: SigningAlgorithm, generation: number, activatesAt: Date): Promise<void> {
+    const sealed = this.keyring.seal(KEY_SEAL, await generatePrivateKey(algorithm));
+    await this.store.insertIfNew({ purpose: algorithm, generation, sealed, activatesAt });
+  }
+
+  private recent(): Promise<GeneratedKey[]> {
+    if (!this.reading || Date.now() - this.reading.at > READING_MILLISECONDS) {
+      const keys = this.read();
+      keys.catch(() => (this.reading = undefined));
+      this.reading = { keys, at: Date.now() };
+    }
+    return this.reading.keys;
+  }
+
+  /** Newest first. A key is decrypted and parsed once. */
+  private async read(): Promise<GeneratedKey[]> {
+    const rows = (await this.store.all()).filter((row) =>
+      (SIGNING_ALGORITHMS as readonly string[]).includes(row.purpose),
+    );
+    const parse = async (row: StoredKey): Promise<KeyMaterial> =>
+      parsePrivateKey(this.keyring.open(KEY_SEAL, row.sealed), row.purpose as SigningAlgorithm);
+    const parsed = new Map(rows.map((row) => [row.id, this.parsed.get(row.id) ?? parse(row)]));
+    this.parsed = parsed;
+    return Promise.all(rows.map(async (row) => ({ ...(await parsed.get(row.id)!), row })));
+  }
+}
+
+function isSuperseded(row: StoredKey, keys: GeneratedKey[], asOf = new Date()): boolean {
+  return keys.some(
+    ({ row: other }) => other.purpose === row.purpose && other.generation > row.generation && other.activatesAt <= asOf,
+  );
+}

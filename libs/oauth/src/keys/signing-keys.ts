@@ -1,0 +1,56 @@
+import { Injectable } from '@nestjs/common';
+import { SignJWT } from 'jose';
+import { stopOn } from '../options/option-rules.js';
+import { Settings } from '../options/settings.js';
+import type { JwkSet, SigningAlgorithm } from '../protocol/jose-types.js';
+import type { JsonObject } from '../protocol/json.js';
+import { unique } from '../protocol/scopes.js';
+import { GeneratedKeys } from './generated-keys.js';
+import { type KeyMaterial, parseHostKeys } from './key-material.js';
+
+/** Signs this server's JWTs, with the host's keys or with generated ones. */
+@Injectable()
+export class SigningKeys {
+  algorithms: SigningAlgorithm[] = [];
+  private hostKeys?: KeyMaterial[];
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly generated: GeneratedKeys,
+  ) {}
+
+  async load(): Promise<void> {
+    const { keys, oidc } = this.settings;
+    if (!keys) return;
+    this.hostKeys = keys.privateKeys && (await parseHostKeys(keys.privateKeys));
+    this.algorithms = unique(this.hostKeys?.map((key) => key.algorithm) ?? keys.algorithms);
+    const option = this.hostKeys ? '"keys.privateKeys"' : '"keys.algorithms"';
+    if (this.algorithms.length === 0) stopOn([`${option} must not be empty.`]);
+    // OpenID Connect Discovery §3
+    if (oidc && !this.algorithms.includes('RS256'))
+      stopOn([`${option} must include RS256, which OpenID Connect requires.`]);
+    if (!this.hostKeys) await this.generated.ensure(this.algorithms);
+  }
+
+  get defaultAlgorithm(): SigningAlgorithm {
+    return this.algorithms.includes('RS256') ? 'RS256' : this.algorithms[0]!;
+  }
+
+  async sign(claims: JsonObject & { exp: number }, typ: string, algorithm: SigningAlgorithm): Promise<string> {
+    if (!this.algorithms.includes(algorithm))
+      throw new Error(`An application signs with ${algorithm}, for which "keys" has no key.`);
+    const { privateKey, publicJwk } =
+      this.hostKeys?.find((key) => key.algorithm === algorithm) ??
+      (await this.generated.signer(algorithm, new Date(claims.exp * 1000)));
+    return new SignJWT(claims).setProtectedHeader({ alg: algorithm, typ, kid: publicJwk.kid }).sign(privateKey);
+  }
+
+  async published(): Promise<JwkSet> {
+    return { keys: (this.hostKeys ?? (await this.generated.published())).map((key) => key.publicJwk) };
+  }
+
+  /** Also finds a key that is no longer published. */
+  async find(kid: string | undefined): Promise<KeyMaterial | undefined> {
+    return (this.hostKeys ?? (await this.generated.all())).find((key) => key.publicJwk.kid === kid);
+  }
+}

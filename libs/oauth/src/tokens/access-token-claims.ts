@@ -1,0 +1,22 @@
+import type { AbstractAccessToken } from '../entities/access-token.entity.js';
+import type { JsonObject } from '../protocol/json.js';
+import { epochSeconds } from '../protocol/time.js';
+
+/** What a JWT access token and an introspection response both say. A member that is undefined still hides a hook's. */
+export function accessTokenClaims(
+  token: AbstractAccessToken,
+  issuer: string,
+  subject: string | undefined,
+): JsonObject & { exp: number } {
+  return {
+    iss: issuer,
+    sub: subject,
+    aud: token.resources.length > 0 ? token.resources : undefined,
+    client_id: token.clientId,
+    scope: token.scopes.join(' '),
+    iat: epochSeconds(token.createdAt),
+    exp: epochSeconds(token.expiresAt),
+    cnf: token.dpopThumbprint ? { jkt: token.dpopThumbprint } : undefined,
+    act: token.actor ?? undefined,
+  };
+}

@@ -1,0 +1,106 @@
+import { ClientAuthenticator } from '../applications/client-authenticator.js';
+import type { AbstractAccessToken } from '../entities/access-token.entity.js';
+import type { AbstractApplication } from '../entities/application.entity.js';
+import { BearerAuthenticator } from '../guards/bearer-authenticator.js';
+import { schemeOf } from '../guards/presented-token.js';
+import { endpointCarrier } from '../guards/token-carriers.js';
+import { Extensions } from '../host/extensions.js';
+import { UserDirectory } from '../host/user-directory.js';
+import { Endpoint, Route } from '../http/endpoint.js';
+import type { HttpRequest } from '../http/http-request.js';
+import { json, type Reply } from '../http/reply.js';
+import { Subjects } from '../keys/subjects.js';
+import { Settings } from '../options/settings.js';
+import type { JsonObject } from '../protocol/json.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { INTROSPECTION_SCOPE } from '../protocol/scopes.js';
+import { epochSeconds, NEVER } from '../protocol/time.js';
+import { TokenStore } from '../storage/token.store.js';
+import { accessTokenClaims } from './access-token-claims.js';
+import { StoredTokenVerifier } from './stored-token-verifier.js';
+
+interface Caller {
+  application: AbstractApplication;
+  seesAll: boolean;
+}
+
+/** RFC 7662. A token that the caller may not see is reported as inactive (§2.2). */
+@Endpoint('api', 'introspection')
+export class IntrospectionController {
+  constructor(
+    private readonly settings: Settings,
+    private readonly clients: ClientAuthenticator,
+    private readonly bearer: BearerAuthenticator,
+    private readonly verifier: StoredTokenVerifier,
+    private readonly tokens: TokenStore,
+    private readonly users: UserDirectory,
+    private readonly subjects: Subjects,
+    private readonly extensions: Extensions,
+  ) {}
+
+  @Route('POST')
+  async introspect(request: HttpRequest): Promise<Reply> {
+    const caller = schemeOf(request.headers.authorization)
+      ? await this.byToken(request)
+      : await this.byCredentials(request);
+    const value = request.form.required('token');
+    const accessToken = (await this.verifier.findValid(value))?.token;
+    const description = accessToken
+      ? await this.describeAccessToken(accessToken, caller)
+      : await this.describeRefreshToken(value, caller);
+    return json(description ?? { active: false });
+  }
+
+  private async byCredentials(request: HttpRequest): Promise<Caller> {
+    const application = await this.clients.authenticate(request, 'introspection');
+    if (application.clientType === 'public')
+      throw new OAuthError('invalid_client', 'A public client cannot introspect tokens.');
+    return { application, seesAll: application.allowedScopes?.includes(INTROSPECTION_SCOPE) === true };
+  }
+
+  private async byToken(request: HttpRequest): Promise<Caller> {
+    const carrier = endpointCarrier(request, this.settings.url('introspection'));
+    const token = (await this.bearer.authenticate(carrier, { audience: 'prefix' })).token as AbstractAccessToken;
+    request.allowOriginOnlyIf((origin) => token.application.allowsOrigin(origin));
+    if (token.allowsScopes([INTROSPECTION_SCOPE])) return { application: token.application, seesAll: true };
+    throw this.bearer.insufficientScope(carrier, `The access token needs the scope '${INTROSPECTION_SCOPE}'.`, [
+      INTROSPECTION_SCOPE,
+    ]);
+  }
+
+  private async describeAccessToken(token: AbstractAccessToken, caller: Caller): Promise<JsonObject | undefined> {
+    if (!caller.seesAll && token.applicationId !== caller.application.id) return undefined;
+    const { hooks } = this.extensions;
+    return {
+      ...(hooks.introspection && (await hooks.introspection(token))),
+      active: true,
+      token_type: token.dpopThumbprint ? 'DPoP' : 'Bearer',
+      ...accessTokenClaims(token, this.settings.issuer, this.subjectFor(token.userId, caller)),
+    };
+  }
+
+  /** Only to its own client: a resource server that checks nothing but `active` would take it for an access token. */
+  private async describeRefreshToken(value: string, caller: Caller): Promise<JsonObject | undefined> {
+    const token = await this.tokens.findRefreshToken(value);
+    if (!token || token.isExpired()) return undefined;
+    const { applicationId, revokedAt, currentDigest, userId, scopes, resources } = token.authorization;
+    if (applicationId !== caller.application.id || revokedAt || currentDigest !== token.digest) return undefined;
+    if (userId !== null && (await this.users.find(userId)) === undefined) return undefined;
+    return {
+      active: true,
+      iss: this.settings.issuer,
+      sub: this.subjectFor(userId, caller),
+      aud: resources.length > 0 ? resources : undefined,
+      client_id: caller.application.clientId,
+      scope: scopes.join(' '),
+      iat: epochSeconds(token.createdAt),
+      exp: token.expiresAt < NEVER ? epochSeconds(token.expiresAt) : undefined,
+    };
+  }
+
+  /** A resource server needs the real id; a client must learn no more than its ID tokens tell it. */
+  private subjectFor(userId: string | null, { application, seesAll }: Caller): string | undefined {
+    if (userId === null) return undefined;
+    return seesAll ? userId : this.subjects.subjectFor(application, userId);
+  }
+}

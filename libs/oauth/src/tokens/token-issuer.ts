@@ -1,0 +1,150 @@
+import { Injectable } from '@nestjs/common';
+import type { Authorization, LoginDetails } from '../entities/authorization.entity.js';
+import { Extensions } from '../host/extensions.js';
+import { Generators } from '../host/generators.js';
+import { OAuthEvents } from '../host/oauth-events.js';
+import { UserDirectory } from '../host/user-directory.js';
+import type { IssueContext, TokenRequest } from '../options/extensions.js';
+import { Settings } from '../options/settings.js';
+import { GrantType } from '../protocol/grant-types.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { narrowResources } from '../protocol/resources.js';
+import type { TokenResponse } from '../protocol/token-response.js';
+import { AuthorizationStore } from '../storage/authorization.store.js';
+import { TokenStore } from '../storage/token.store.js';
+import { TokenRevoker } from './token-revoker.js';
+import { type Minted, type MintOrder, TokenMinter } from './token-minter.js';
+
+export function contextOf(
+  request: TokenRequest,
+  grant: Pick<IssueContext, 'userId' | 'scopes' | 'resources'>,
+): IssueContext {
+  const { application, grantType, params, httpRequest } = request;
+  return {
+    application,
+    grantType,
+    params,
+    httpRequest,
+    userId: grant.userId,
+    scopes: grant.scopes,
+    resources: grant.resources,
+  };
+}
+
+export interface NewIssue extends Pick<MintOrder, 'context' | 'dpopThumbprint' | 'metadata' | 'lifetimeSeconds'> {
+  /** Asks for a refresh token, which the application and the host's hook may still withhold. */
+  refreshable: boolean;
+  login?: LoginDetails;
+}
+
+/**
+ * Issues tokens. They are stored before the credential is spent and sent only after, so a crash in between leaves
+ * rows that nobody has the token for, and a client that can try again.
+ */
+@Injectable()
+export class TokenIssuer {
+  constructor(
+    private readonly settings: Settings,
+    private readonly extensions: Extensions,
+    private readonly generators: Generators,
+    private readonly minter: TokenMinter,
+    private readonly tokens: TokenStore,
+    private readonly authorizations: AuthorizationStore,
+    private readonly revoker: TokenRevoker,
+    private readonly users: UserDirectory,
+    private readonly events: OAuthEvents,
+  ) {}
+
+  /** For grants without an earlier step. */
+  async issue({ refreshable, login, ...order }: NewIssue): Promise<TokenResponse> {
+    const { application, userId, grantType, scopes, resources } = order.context;
+    const user = userId === null ? undefined : await this.ownerOf(userId);
+    const refreshToken = refreshable ? await this.newRefreshToken(order.context) : undefined;
+    const hasFamily = userId !== null || refreshToken !== undefined;
+    const authorization = hasFamily
+      ? this.authorizations.create({ application, userId, grantType, scopes, resources, login: login ?? null })
+      : null;
+    const minted = await this.minter.mint({ ...order, authorization, user, refreshToken, idToken: {} });
+    await this.store(minted);
+    if (authorization) {
+      await this.authorizations.insert(
+        Object.assign(authorization, {
+          currentDigest: minted.refreshToken?.digest ?? null,
+          expiresAt: minted.expiresAt,
+        }),
+      );
+      await this.revoker.revokeReplaced(authorization);
+    }
+    return this.deliver(minted);
+  }
+
+  /** Exchanges an authorization's first credential, a code or device code. Undefined when another request did first. */
+  async redeem(
+    request: TokenRequest,
+    authorization: Authorization,
+    nonce?: string,
+  ): Promise<TokenResponse | undefined> {
+    const context = contextOf(request, {
+      ...authorization,
+      resources: narrowResources(request.resources, authorization.resources),
+    });
+    const user = await this.ownerOf(authorization.userId);
+    const refreshToken = await this.newRefreshToken(context);
+    const minted = await this.minter.mint({
+      context,
+      authorization,
+      user,
+      refreshToken,
+      dpopThumbprint: request.dpopThumbprint,
+      idToken: { nonce },
+    });
+    await this.store(minted);
+    const spent = {
+      currentDigest: minted.refreshToken?.digest ?? null,
+      spentDigest: authorization.currentDigest,
+      spentAt: new Date(),
+      expiresAt: minted.expiresAt,
+    };
+    if (!(await this.authorizations.advance(authorization, spent))) return this.discard(minted);
+    await this.revoker.revokeReplaced(authorization);
+    return this.deliver(minted);
+  }
+
+  /** The user whom a grant is for, who must still exist. */
+  async ownerOf(userId: string | null): Promise<unknown> {
+    if (userId === null) return undefined;
+    const user = await this.users.find(userId);
+    if (user === undefined) throw new OAuthError('invalid_grant', 'The user is gone or disabled.');
+    return user;
+  }
+
+  async store({ accessToken, refreshToken }: Minted): Promise<void> {
+    const isKept = refreshToken?.digest === accessToken.authorization?.currentDigest;
+    await Promise.all([
+      this.tokens.insertAccessToken(accessToken),
+      refreshToken && this.tokens.saveRefreshToken(refreshToken, isKept),
+    ]);
+  }
+
+  /** The refresh token needs no removal: it is dead unless its authorization names it. */
+  async discard({ accessToken }: Minted): Promise<undefined> {
+    await this.tokens.deleteAccessToken(accessToken);
+    return undefined;
+  }
+
+  deliver({
+    accessToken: { clientId, userId, authorizationId, scopes },
+    context: { grantType },
+    response,
+  }: Minted): TokenResponse {
+    this.events.emit('issued', { clientId, userId, authorizationId, grantType, scopes });
+    return response;
+  }
+
+  private async newRefreshToken(context: IssueContext): Promise<string | undefined> {
+    if (!this.settings.refreshToken || !context.application.allowsGrantType(GrantType.refreshToken)) return undefined;
+    return (await this.extensions.hooks.allowsRefreshToken?.(context)) === false
+      ? undefined
+      : this.generators.token('refresh_token');
+  }
+}

@@ -1,0 +1,53 @@
+import { Injectable } from '@nestjs/common';
+import type { AbstractApplication } from '../entities/application.entity.js';
+import { Extensions } from '../host/extensions.js';
+import { Settings } from '../options/settings.js';
+import { STANDARD_SCOPE_CLAIMS } from '../protocol/claims.js';
+import type { JsonObject } from '../protocol/json.js';
+import { unique } from '../protocol/scopes.js';
+
+/** The claims about a user that a client may see. */
+@Injectable()
+export class UserClaims {
+  private readonly claimsByScope: [scope: string, claims: string[]][];
+
+  constructor(
+    settings: Settings,
+    private readonly extensions: Extensions,
+  ) {
+    this.claimsByScope = [
+      ...Object.entries(STANDARD_SCOPE_CLAIMS),
+      ...Object.entries(settings.oidc?.scopeClaims ?? {}),
+    ];
+  }
+
+  get supported(): string[] {
+    return unique(this.claimsByScope.flatMap(([, claims]) => claims));
+  }
+
+  claimsOf(scopes: string[]): string[] {
+    return this.claimsByScope.flatMap(([scope, claims]) => (scopes.includes(scope) ? claims : []));
+  }
+
+  /** The scopes that release these claims. The user approves a claim by approving its scope. */
+  scopesOf(claims: string[]): string[] {
+    return unique(
+      this.claimsByScope.flatMap(([scope, own]) => (own.some((claim) => claims.includes(claim)) ? [scope] : [])),
+    );
+  }
+
+  async release(
+    user: unknown,
+    application: AbstractApplication,
+    scopes: string[],
+    approvedClaims: string[] = [],
+  ): Promise<JsonObject> {
+    const claims = unique([...this.claimsOf(scopes), ...approvedClaims]);
+    if (claims.length === 0) return {};
+    const all = (await this.extensions.users?.claims?.(user, { application, scopes, claims })) ?? {};
+    // OpenID Connect Core §5.3.2: a claim without a value is left out.
+    return Object.fromEntries(
+      claims.map((claim) => [claim, all[claim]]).filter(([, value]) => (value ?? '') !== ''),
+    ) as JsonObject;
+  }
+}
