@@ -1,0 +1,44 @@
+import type { AbstractApplication } from '../entities/application.entity.js';
+import type { ResponseTypeHandler } from '../options/extensions.js';
+import type { ClaimsParameter } from '../protocol/claims.js';
+import type { Params } from '../protocol/params.js';
+import type { CodeChallenge } from '../protocol/pkce.js';
+
+export const RESPONSE_MODES = ['query', 'fragment', 'form_post'] as const;
+export type ResponseMode = (typeof RESPONSE_MODES)[number];
+
+/** Where, and how, the answer to a request may safely be sent. */
+export interface Callback {
+  application: AbstractApplication;
+  redirectUri: string;
+  responseMode: ResponseMode;
+  state?: string;
+}
+
+/** A request to the authorization endpoint that has passed every check that needs no user. */
+export interface AuthorizationRequest extends Callback {
+  params: Params;
+  responseType: string;
+  /** For one of the host's response types. */
+  handler?: ResponseTypeHandler;
+  scopes: string[];
+  /** What the user is asked for: `scopes`, and those behind the claims in the `claims` parameter. */
+  askedScopes: string[];
+  resources: string[];
+  codeChallenge?: CodeChallenge;
+  dpopThumbprint?: string;
+  prompts: string[];
+  maxAgeSeconds?: number;
+  nonce?: string;
+  claims?: ClaimsParameter;
+  /** The only subject for which the request may succeed. */
+  expectedSubject?: string;
+  /** Passed on to the host's login page. */
+  loginHints: Record<string, string | undefined>;
+}
+
+/** The answer that the browser carries to the client. */
+export interface ClientResponse {
+  callback: Callback;
+  params: Record<string, string>;
+}

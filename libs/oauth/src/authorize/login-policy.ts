@@ -1,0 +1,73 @@
+import { Injectable } from '@nestjs/common';
+import { Keyring } from '../crypto/keyring.js';
+import type { Session } from '../host/user-directory.js';
+import { Subjects } from '../keys/subjects.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { CLOCK_TOLERANCE } from '../protocol/time.js';
+import type { AuthorizationRequest } from './authorization-request.js';
+import type { Progress } from './progress.js';
+
+/** The user must go to the login page, which gets `prompt` when an existing session will not do. */
+export interface LoginNeed {
+  prompt?: 'login' | 'select_account';
+  /** Set when the request must be able to tell, on return, that the login took place. */
+  progress?: Progress;
+}
+
+/** Decides whether the host's session is good enough for a request (OpenID Connect Core §3.1.2.3). */
+@Injectable()
+export class LoginPolicy {
+  constructor(
+    private readonly subjects: Subjects,
+    private readonly keyring: Keyring,
+  ) {}
+
+  /** A user is sent to sign in again once. If that does not help the client gets an error, so nothing loops. */
+  needOf(
+    request: AuthorizationRequest,
+    session: Session | undefined,
+    progress: Progress | undefined,
+  ): LoginNeed | undefined {
+    const asked = progress?.login;
+    const shortfall = session ? this.shortfallOf(request, session, asked) : 'No user is signed in.';
+    const selectsAccount = request.prompts.includes('select_account') && !asked;
+    if (!shortfall && !selectsAccount) return undefined;
+    if (request.prompts.includes('none') || (session && asked)) throw new OAuthError('login_required', shortfall!);
+
+    const prompt =
+      request.prompts.includes('login') || (session && shortfall)
+        ? 'login'
+        : selectsAccount
+          ? 'select_account'
+          : undefined;
+    if (!prompt && request.maxAgeSeconds === undefined) return {};
+    return {
+      prompt,
+      progress: { login: { askedAt: Date.now(), earlierSession: session && this.fingerprintOf(session) } },
+    };
+  }
+
+  private shortfallOf(request: AuthorizationRequest, session: Session, asked: Progress['login']): string | undefined {
+    const { prompts, maxAgeSeconds, expectedSubject, claims, application } = request;
+    const authTime = session.authTime?.getTime() ?? NaN;
+    const isTooOld =
+      prompts.includes('login') ||
+      (maxAgeSeconds !== undefined && !(maxAgeSeconds > 0 && Date.now() - authTime <= maxAgeSeconds * 1000));
+    const isNewLogin =
+      asked &&
+      authTime >= asked.askedAt - CLOCK_TOLERANCE * 1000 &&
+      this.fingerprintOf(session) !== asked.earlierSession;
+    if (isTooOld && !isNewLogin) return 'The request needs a new login, and the user has not signed in again.';
+    if (expectedSubject !== undefined && expectedSubject !== this.subjects.subjectFor(application, session.userId)) {
+      return 'The signed-in user is not the one that the request names.';
+    }
+    if (claims?.essentialAcrValues && !claims.essentialAcrValues.includes(session.acr ?? ''))
+      return 'The login does not have the essential acr.';
+    return undefined;
+  }
+
+  /** Of the login and not of the session's id, which a host may renew without asking the user anything. */
+  private fingerprintOf({ userId, authTime }: Session): string {
+    return this.keyring.mac('login', JSON.stringify([userId, authTime?.getTime()])).slice(0, 16);
+  }
+}

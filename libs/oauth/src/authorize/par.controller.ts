@@ -1,0 +1,41 @@
+import { ClientAuthenticator } from '../applications/client-authenticator.js';
+import { CREDENTIAL_PARAMETERS } from '../applications/client-credentials.js';
+import { Endpoint, Route } from '../http/endpoint.js';
+import type { HttpRequest } from '../http/http-request.js';
+import { json, type Reply } from '../http/reply.js';
+import { OAuthError } from '../protocol/oauth-error.js';
+import { ProofReader } from '../tokens/proof-reader.js';
+import { CallbackReader } from './callback-reader.js';
+import { PushedRequests } from './pushed-requests.js';
+import { RequestReader } from './request-reader.js';
+
+/** The pushed authorization request endpoint (RFC 9126 §2). */
+@Endpoint('api', 'par')
+export class ParController {
+  constructor(
+    private readonly clients: ClientAuthenticator,
+    private readonly callbacks: CallbackReader,
+    private readonly reader: RequestReader,
+    private readonly proofs: ProofReader,
+    private readonly pushed: PushedRequests,
+  ) {}
+
+  @Route('POST')
+  async push(request: HttpRequest): Promise<Reply> {
+    const application = await this.clients.authenticate(request, 'par');
+    let params = request.form.without(...CREDENTIAL_PARAMETERS);
+    if (params.has('request_uri'))
+      throw new OAuthError('invalid_request', "A pushed request must not have a 'request_uri'.");
+
+    // RFC 9449 §10.1
+    const thumbprint = await this.proofs.thumbprintOf(request, 'par');
+    if (thumbprint !== null) {
+      if ((params.optional('dpop_jkt') ?? thumbprint) !== thumbprint) {
+        throw new OAuthError('invalid_dpop_proof', 'The dpop_jkt is not the thumbprint of the key in the DPoP proof.');
+      }
+      params = params.with('dpop_jkt', thumbprint);
+    }
+    await this.reader.read(this.callbacks.read(application, params), params);
+    return json(await this.pushed.push(application, params), 201);
+  }
+}

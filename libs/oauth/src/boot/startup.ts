@@ -1,0 +1,42 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { ApplicationRules } from '../applications/application-rules.js';
+import { oauthEntities } from '../entities/entity-set.js';
+import { Extensions } from '../host/extensions.js';
+import { SigningKeys } from '../keys/signing-keys.js';
+import { Subjects } from '../keys/subjects.js';
+import { stopOn } from '../options/option-rules.js';
+import { Settings } from '../options/settings.js';
+import { Database } from '../storage/database.js';
+import { registrationProblems, tableProblems } from '../storage/schema-check.js';
+import { SecretChange } from './secret-change.js';
+
+/** The steps of the boot, in order. The module is global, so Nest runs them before the hooks of the host's modules. */
+@Injectable()
+export class Startup implements OnModuleInit {
+  private started?: Promise<void>;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly extensions: Extensions,
+    private readonly database: Database,
+    private readonly secretChange: SecretChange,
+    private readonly keys: SigningKeys,
+    private readonly subjects: Subjects,
+    private readonly rules: ApplicationRules,
+  ) {}
+
+  onModuleInit(): Promise<void> {
+    return (this.started ??= this.start());
+  }
+
+  private async start(): Promise<void> {
+    await this.extensions.load();
+    const entities = oauthEntities(this.settings.options.entities);
+    stopOn(registrationProblems(this.database, entities, 'oauthEntities'));
+    stopOn(await tableProblems(this.database, entities, 'oauthMigrations'));
+    await this.secretChange.apply();
+    await this.keys.load();
+    await this.subjects.load();
+    this.rules.signingAlgorithms = this.keys.algorithms;
+  }
+}

@@ -1,0 +1,42 @@
+import { Injectable } from '@nestjs/common';
+import type { Approval } from '../entities/consent.entity.js';
+import { Settings } from '../options/settings.js';
+import { fitsJsonColumn } from '../protocol/limits.js';
+import { findResource } from '../protocol/resources.js';
+import { includesAll, unique } from '../protocol/scopes.js';
+import { secondsFromNow } from '../protocol/time.js';
+import { ConsentStore } from '../storage/consent.store.js';
+
+/** Remembers what users approved. Scopes approved for one resource say nothing about another. */
+@Injectable()
+export class ConsentMemory {
+  constructor(
+    private readonly settings: Settings,
+    private readonly store: ConsentStore,
+  ) {}
+
+  async covers(userId: string, applicationId: string, asked: Approval): Promise<boolean> {
+    const approvals = await this.store.approvals(userId, applicationId);
+    return approvals.some((approval) => includesAll(approval.scopes, asked.scopes) && coversResources(approval, asked));
+  }
+
+  /** Adds the approved scopes, and forgets those that the user has just unticked. */
+  async remember(userId: string, applicationId: string, approved: Approval, declined: string[]): Promise<void> {
+    const earlier = (await this.store.approvals(userId, applicationId)).map(({ scopes, resources }) => ({
+      scopes: scopes.filter((scope) => !declined.includes(scope)),
+      resources,
+    }));
+    const same = earlier.find((approval) => coversResources(approval, approved) && coversResources(approved, approval));
+    const approvals = [
+      { scopes: unique([...(same?.scopes ?? []), ...approved.scopes]), resources: approved.resources },
+      ...earlier.filter((approval) => approval !== same),
+    ];
+    while (!fitsJsonColumn(approvals)) approvals.pop();
+    await this.store.save(userId, applicationId, approvals, secondsFromNow(this.settings.consent.lifetimeSeconds));
+  }
+}
+
+function coversResources({ resources }: Approval, asked: Approval): boolean {
+  if (asked.resources.length === 0) return resources.length === 0;
+  return asked.resources.every((resource) => findResource(resources, resource) !== undefined);
+}

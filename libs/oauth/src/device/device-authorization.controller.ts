@@ -1,0 +1,72 @@
+import { ClientAuthenticator } from '../applications/client-authenticator.js';
+import { assertGrantType } from '../applications/client-directory.js';
+import { ResourcePolicy } from '../applications/resource-policy.js';
+import { ScopeCatalog } from '../applications/scope-catalog.js';
+import { digestOf } from '../crypto/digests.js';
+import type { AbstractDeviceGrant } from '../entities/device-grant.entity.js';
+import { Generators } from '../host/generators.js';
+import { Endpoint, Route } from '../http/endpoint.js';
+import type { HttpRequest } from '../http/http-request.js';
+import { json, type Reply } from '../http/reply.js';
+import { Settings } from '../options/settings.js';
+import { GrantType } from '../protocol/grant-types.js';
+import { unavailable } from '../protocol/oauth-error.js';
+import { secondsFromNow } from '../protocol/time.js';
+import { withQuery } from '../protocol/urls.js';
+import { DeviceGrantStore } from '../storage/device-grant.store.js';
+import { UserCodes } from './user-codes.js';
+
+const USER_CODE_TRIES = 5;
+
+/** The device authorization endpoint (RFC 8628 §3.1 and §3.2). */
+@Endpoint('api', 'deviceAuthorization')
+export class DeviceAuthorizationController {
+  constructor(
+    private readonly settings: Settings,
+    private readonly clients: ClientAuthenticator,
+    private readonly scopes: ScopeCatalog,
+    private readonly resources: ResourcePolicy,
+    private readonly generators: Generators,
+    private readonly userCodes: UserCodes,
+    private readonly grants: DeviceGrantStore,
+  ) {}
+
+  @Route('POST')
+  async start(request: HttpRequest): Promise<Reply> {
+    const application = await this.clients.authenticate(request, 'deviceAuthorization');
+    assertGrantType(application, GrantType.deviceCode);
+    const { lifetimeSeconds, intervalSeconds, verificationUri } = this.settings.device!;
+    const deviceCode = this.generators.token('device_code');
+    const userCode = await this.storeWithUserCode({
+      digest: digestOf(deviceCode),
+      application,
+      applicationId: application.id,
+      authorizationId: null,
+      status: 'pending',
+      scopes: await this.scopes.resolve(application, request.form.optional('scope')),
+      resources: await this.resources.requested(application, request.form),
+      intervalSeconds,
+      polledAt: null,
+      createdAt: new Date(),
+      expiresAt: secondsFromNow(lifetimeSeconds),
+    });
+    const uri = verificationUri ? this.settings.hostUrl(verificationUri) : this.settings.url('device');
+    return json({
+      device_code: deviceCode,
+      user_code: userCode,
+      verification_uri: uri,
+      verification_uri_complete: withQuery(uri, { user_code: userCode }),
+      expires_in: lifetimeSeconds,
+      interval: intervalSeconds,
+    });
+  }
+
+  private async storeWithUserCode(values: Partial<AbstractDeviceGrant>): Promise<string> {
+    for (let tries = 0; tries < USER_CODE_TRIES; tries++) {
+      const userCode = this.userCodes.generate();
+      if (await this.grants.insertIfNew({ ...values, userCodeDigest: this.userCodes.digestsOf(userCode)[0] }))
+        return userCode;
+    }
+    throw unavailable('No free user code was found. Try again shortly.');
+  }
+}

@@ -1,0 +1,121 @@
+import { ClientDirectory } from '../applications/client-directory.js';
+import { applicationView } from '../consent/access-views.js';
+import { isAllowed } from '../consent/is-allowed.js';
+import type { AbstractApplication } from '../entities/application.entity.js';
+import { Extensions } from '../host/extensions.js';
+import { UserDirectory } from '../host/user-directory.js';
+import { BrowserRedirects } from '../http/browser-redirects.js';
+import { CSRF_FIELD, CsrfProtection } from '../http/csrf-protection.js';
+import { Endpoint, Route } from '../http/endpoint.js';
+import type { HttpRequest } from '../http/http-request.js';
+import { PageRenderer } from '../http/pages/page-renderer.js';
+import { redirect, type Reply } from '../http/reply.js';
+import { Settings } from '../options/settings.js';
+import { LIMITS } from '../protocol/limits.js';
+import { OAuthError, quoted } from '../protocol/oauth-error.js';
+import { Params } from '../protocol/params.js';
+import { splitWords } from '../protocol/scopes.js';
+import { withQuery } from '../protocol/urls.js';
+import { IdTokens } from '../tokens/id-tokens.js';
+import { logoutOutcomePage, logoutPage } from './logout.pages.js';
+import { OAuthLogoutService } from './logout.service.js';
+
+const REQUEST_FIELD = 'logout_request';
+
+interface LogoutRequest {
+  application?: AbstractApplication;
+  /** Where the browser goes once the user is signed out. */
+  returnUrl?: string;
+}
+
+/** OpenID Connect RP-Initiated Logout. A signed-in user is always asked (§2). */
+@Endpoint('page', 'logout')
+export class LogoutController {
+  constructor(
+    private readonly settings: Settings,
+    private readonly directory: ClientDirectory,
+    private readonly idTokens: IdTokens,
+    private readonly users: UserDirectory,
+    private readonly extensions: Extensions,
+    private readonly logout: OAuthLogoutService,
+    private readonly csrf: CsrfProtection,
+    private readonly pages: PageRenderer,
+    private readonly redirects: BrowserRedirects,
+  ) {}
+
+  @Route('GET')
+  async ask(request: HttpRequest): Promise<Reply> {
+    const logout = await this.read(request, request.params);
+    const session = await this.users.session(request.native);
+    if (!session) return this.signedOut(request, logout);
+    const query = toQuery(request.params);
+    const fields = { [REQUEST_FIELD]: query, [CSRF_FIELD]: this.csrf.issue(request, 'logout', session.userId, query) };
+    return this.pages.render(request, logoutPage, {
+      application: logout.application && applicationView(logout.application),
+      userName: session.name,
+      form: { action: this.settings.url('logout'), fields },
+    });
+  }
+
+  @Route('POST')
+  async submit(request: HttpRequest): Promise<Reply> {
+    const { form } = request;
+    if (!form.has(CSRF_FIELD) && !form.has('allow')) {
+      // A POST from another site comes without the host's SameSite cookie, and would look signed out.
+      const isCrossSite = request.header('sec-fetch-site') === 'cross-site';
+      return isCrossSite ? redirect(`${this.settings.url('logout')}?${toQuery(form)}`, request) : this.ask(request);
+    }
+    const query = form.optional(REQUEST_FIELD) ?? '';
+    const session = await this.users.session(request.native);
+    if (session) this.csrf.verify(request, form.optional(CSRF_FIELD), 'logout', session.userId, query);
+    else this.csrf.refuseForeignOrigin(request);
+    const logout = await this.read(request, Params.fromForm(query));
+    if (!session) return this.signedOut(request, logout);
+    if (!isAllowed(form)) return this.pages.render(request, logoutOutcomePage, { signedOut: false });
+    // While the session lasts, a failure here can be tried again.
+    await this.logout.endSession({ ...session, id: session.userId });
+    await this.extensions.users!.logout!(request.native, request.response);
+    return this.signedOut(request, logout);
+  }
+
+  private async read(request: HttpRequest, params: Params): Promise<LogoutRequest> {
+    request.uiLocales = splitWords(params.optional('ui_locales'));
+    const hintToken = params.optional('id_token_hint');
+    const hint = hintToken === undefined ? undefined : await this.idTokens.readHint(hintToken);
+    const clientId = params.optional('client_id') ?? hint?.clientId;
+    if (hint && hint.clientId !== clientId)
+      throw new OAuthError('invalid_request', 'The id_token_hint was issued to another client.');
+    const application = clientId === undefined ? undefined : await this.directory.getUsable(clientId, request);
+
+    const uri = params.optional('post_logout_redirect_uri');
+    if (uri === undefined) return { application };
+    if (!application)
+      throw new OAuthError('invalid_request', 'A post_logout_redirect_uri needs an id_token_hint or a client_id.');
+    if (!application.postLogoutRedirectUris.includes(uri)) {
+      throw new OAuthError(
+        'invalid_request',
+        `The post_logout_redirect_uri ${quoted(uri)} is not registered for this application.`,
+      );
+    }
+    // §3: without a hint the target must be known to be legitimate, and anyone can register an unverified one.
+    return {
+      application,
+      returnUrl: hint || application.verified ? withQuery(uri, { state: params.optional('state') }) : undefined,
+    };
+  }
+
+  private signedOut(request: HttpRequest, { returnUrl }: LogoutRequest): Promise<Reply> {
+    return returnUrl
+      ? this.redirects.to(request, returnUrl)
+      : this.pages.render(request, logoutOutcomePage, { signedOut: true });
+  }
+}
+
+function toQuery(params: Params): string {
+  const query = params.toQuery();
+  if (query.length <= LIMITS.authorizationQueryLength) return query;
+  throw new OAuthError(
+    'invalid_request',
+    `The request is longer than ${LIMITS.authorizationQueryLength} characters once encoded.`,
+  );
+}
