@@ -1,9 +1,16 @@
+const REQUIRED_ES_MODULES =
+  '/node_modules/(@fastify/middie/node_modules/path-to-regexp|light-my-request/node_modules/cookie)/.*\\.js$';
+
 /** What every suite shares: ES modules compiled file by file, and the package's name mapped to its source. */
 export const baseConfig = {
   testEnvironment: 'node',
   testTimeout: 60_000,
   extensionsToTreatAsEsm: ['.ts'],
-  transform: { '\\.ts$': ['ts-jest', { useESM: true }] },
+  transform: {
+    '\\.ts$': ['ts-jest', { useESM: true }],
+    [REQUIRED_ES_MODULES]: '<rootDir>/test/support/esm-to-commonjs.cjs',
+  },
+  transformIgnorePatterns: [`^(?!.*${REQUIRED_ES_MODULES}).*/node_modules/`],
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/bench', '<rootDir>/.cache'],
   moduleNameMapper: {
     '^nestjs-oauth-toolkit$': '<rootDir>/libs/oauth/src/index.ts',

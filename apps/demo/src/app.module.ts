@@ -1,0 +1,60 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { oauthMigrations, OAuthModule } from 'nestjs-oauth-toolkit';
+import { ApiController } from './api/api.controller.js';
+import { SongsController } from './api/songs.controller.js';
+import { ClientSeeder } from './client-seeder.js';
+import { DEMO_CONFIG, type DemoConfig } from './config.js';
+import { ConfigModule } from './config.module.js';
+import { CreateDemoSchema1790000000000 } from './database/1790000000000-create-demo-schema.js';
+import { connectionOptions } from './database/connection-options.js';
+import { DemoApplication } from './database/demo-application.entity.js';
+import { TourController } from './tour/tour.controller.js';
+import { DemoUsers } from './users/demo-users.js';
+import { UsersModule } from './users/users.module.js';
+
+@Module({
+  imports: [
+    ConfigModule,
+    TypeOrmModule.forRootAsync({
+      inject: [DEMO_CONFIG],
+      useFactory: ({ databaseUrl }: DemoConfig) => ({
+        ...connectionOptions(databaseUrl),
+        autoLoadEntities: true,
+        migrations: [...oauthMigrations, CreateDemoSchema1790000000000],
+        migrationsRun: true,
+        // Of two replicas that migrate at once, one fails and tries again.
+        retryDelay: 500,
+      }),
+    }),
+    OAuthModule.forRootAsync({
+      imports: [UsersModule],
+      users: DemoUsers,
+      entities: { application: DemoApplication },
+      inject: [DEMO_CONFIG],
+      useFactory: ({ issuer, secret }: DemoConfig) => ({
+        issuer,
+        secret,
+        scopes: { read: 'See your songs', write: 'Change your songs' },
+        loginUrl: '/login',
+        // Each feature below is optional.
+        device: {},
+        registration: { policy: 'open', rateLimit: { limit: 300, windowSeconds: 600 } },
+        resourceMetadata: {},
+        oidc: {
+          backchannelLogout: true,
+          responseTypes: ['id_token', 'id_token token', 'code id_token', 'code token', 'code id_token token'],
+        },
+        par: {},
+        dpop: {},
+        clientAssertions: {},
+        metadataDocuments: {},
+        tokenExchange: { allows: ({ application, subjectToken }) => subjectToken.clientId === application.clientId },
+        management: {},
+      }),
+    }),
+  ],
+  controllers: [TourController, ApiController, SongsController],
+  providers: [ClientSeeder],
+})
+export class AppModule {}

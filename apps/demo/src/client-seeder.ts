@@ -1,0 +1,58 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { type NewApplication, OAuthApplicationService } from 'nestjs-oauth-toolkit';
+import type { DemoApplication } from './database/demo-application.entity.js';
+
+const SHARED = {
+  // A loopback URI matches on any port.
+  redirectUris: ['http://127.0.0.1/callback', 'http://127.0.0.1/docs/oauth2-redirect.html'],
+  postLogoutRedirectUris: ['http://127.0.0.1/callback'],
+  allowedOrigins: ['http://127.0.0.1', 'http://localhost:5173'],
+  allowedScopes: ['read', 'write', 'openid', 'profile', 'email'],
+  plan: 'free',
+};
+
+const CLIENTS: (NewApplication<DemoApplication> & { clientId: string })[] = [
+  {
+    ...SHARED,
+    name: 'Demo web app',
+    clientId: 'demo-web',
+    clientSecret: 'demo-secret',
+    grantTypes: ['authorization_code', 'refresh_token', 'client_credentials'],
+  },
+  {
+    ...SHARED,
+    name: 'Demo public app',
+    clientId: 'demo-public',
+    clientType: 'public',
+    grantTypes: ['authorization_code', 'refresh_token', 'urn:ietf:params:oauth:grant-type:device_code'],
+  },
+  {
+    ...SHARED,
+    name: 'Demo hybrid app',
+    clientId: 'demo-hybrid',
+    clientSecret: 'demo-secret',
+    accessTokenFormat: 'jwt',
+    grantTypes: [
+      'authorization_code',
+      'implicit',
+      'refresh_token',
+      'client_credentials',
+      'urn:ietf:params:oauth:grant-type:token-exchange',
+    ],
+  },
+];
+
+@Injectable()
+export class ClientSeeder implements OnApplicationBootstrap {
+  constructor(private readonly applications: OAuthApplicationService<DemoApplication>) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    for (const client of CLIENTS) {
+      if (await this.applications.find(client.clientId)) continue;
+      await this.applications.create(client).catch(async (error: unknown) => {
+        // Another replica may have been first.
+        if (!(await this.applications.find(client.clientId))) throw error;
+      });
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createDatabase } from './database.js';
+import { listen } from './server.js';
+
+export async function freePort() {
+  const { url, close } = await listen();
+  await close();
+  return Number(new URL(url).port);
+}
+
+export type ServerProcess = Awaited<ReturnType<typeof startProcess>>;
+
+/** Runs a server in a process of its own and waits until `readyUrl` answers. */
+export async function startProcess(command: string, args: string[], env: NodeJS.ProcessEnv, readyUrl: string) {
+  const child = spawn(command, args, { env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+  const exited = once(child, 'exit').catch((error) => (output += error));
+  const stop = async (signal: NodeJS.Signals = 'SIGTERM') => {
+    child.kill(signal);
+    await exited;
+  };
+  for (let tries = 0; ; tries++) {
+    if (
+      await fetch(readyUrl, { redirect: 'manual' }).then(
+        () => true,
+        () => false,
+      )
+    )
+      return { pid: child.pid!, output: () => output, stop };
+    if (child.exitCode !== null || tries === 500) {
+      await stop('SIGKILL');
+      throw new Error(`${command} did not start:\n${output}`);
+    }
+    await sleep(100);
+  }
+}
+
+export type Demo = Awaited<ReturnType<typeof startDemo>>;
+
+/** The built demo, as `npm start` runs it, on a database of its own. */
+export async function startDemo(env: NodeJS.ProcessEnv = {}) {
+  const [database, port] = [await createDatabase(), await freePort()];
+  const url = `http://127.0.0.1:${port}`;
+  const server = await startProcess(
+    process.execPath,
+    ['dist/esm/apps/demo/src/main.js'],
+    { PORT: String(port), DATABASE_URL: database.url, ...env },
+    `${url}/api/ping`,
+  );
+  return {
+    url,
+    database,
+    output: server.output,
+    async close() {
+      await server.stop();
+      await database.drop();
+    },
+  };
+}
