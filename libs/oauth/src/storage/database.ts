@@ -27,8 +27,22 @@ export function prepare(text: string): Statement {
 /** A result row, by the position of each column. */
 export type Row = Record<number, unknown>;
 
-interface PostgresPool {
+interface PostgresClient {
   query(config: object): Promise<{ rows: Row[] }>;
+  connection: { stream: { destroy(): void } };
+}
+
+interface MysqlConnection {
+  destroy(): void;
+}
+
+type Work<T> = (runner: QueryRunner, connection: unknown) => Promise<T>;
+
+/** One call's race against its time limit. */
+interface Deadline {
+  hasPassed: boolean;
+  /** The connection that the call is using. */
+  connection?: unknown;
 }
 
 /** What a pooler in transaction mode causes, before the statement runs: "does not exist" and "already exists". */
@@ -52,11 +66,11 @@ export class Database {
   }
 
   read<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
-    return this.bounded(false, () => this.onPrimary((runner) => work(runner.manager)));
+    return this.bounded(false, (runner) => work(runner.manager));
   }
 
   write<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
-    return this.bounded(true, () => this.onPrimary((runner) => work(runner.manager)));
+    return this.bounded(true, (runner) => work(runner.manager));
   }
 
   /** On SQLite, whose one connection is shared with the host, `work` runs in one turn of the event loop instead. */
@@ -65,11 +79,11 @@ export class Database {
   }
 
   select(statement: Statement, values: unknown[]): Promise<Row[]> {
-    return this.bounded(false, () => this.send(statement, values));
+    return this.bounded(false, this.sender(statement, values));
   }
 
-  async execute(statement: Statement, values: unknown[]): Promise<void> {
-    await this.bounded(true, () => this.send(statement, values));
+  execute(statement: Statement, values: unknown[]): Promise<Row[]> {
+    return this.bounded(true, this.sender(statement, values));
   }
 
   placeholder(index: number): string {
@@ -83,64 +97,72 @@ export class Database {
       .join('.');
   }
 
-  private async send(statement: Statement, values: unknown[]): Promise<Row[]> {
-    if (this.dialect !== 'postgres') return this.onPrimary((runner) => runner.query(statement.text, values));
-    // TypeORM cannot name a statement, and planning a join anew costs more than running it.
-    const pool = (this.dataSource.driver as { master?: PostgresPool }).master;
-    if (!pool) throw databaseUnavailable('The DataSource is closed.');
+  private sender(statement: Statement, values: unknown[]): Work<Row[]> {
+    if (this.dialect !== 'postgres') return (runner) => runner.query(statement.text, values);
+    return (_runner, connection) => this.sendNamed(connection as PostgresClient, statement, values);
+  }
+
+  /** TypeORM cannot name a statement, and planning a join anew costs more than running it. */
+  private async sendNamed(client: PostgresClient, statement: Statement, values: unknown[]): Promise<Row[]> {
     const name = this.namesStatements ? statement.name : undefined;
     try {
-      const query_timeout = this.timeoutSeconds * 1000;
-      return (await pool.query({ name, text: statement.text, values, rowMode: 'array', query_timeout })).rows;
+      return (await client.query({ name, text: statement.text, values, rowMode: 'array' })).rows;
     } catch (error) {
       if (!name || !POOLER_ERRORS.includes((error as { code: string }).code)) throw error;
       this.namesStatements = false;
-      return this.send(statement, values);
+      return this.sendNamed(client, statement, values);
     }
   }
 
-  private async onPrimary<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
-    const runner = this.dataSource.createQueryRunner('master');
-    try {
-      return await work(runner);
-    } finally {
-      // Releasing SQLite's one runner would clear the state of a migration or transaction of the host's.
-      if (this.dialect !== 'sqlite') await runner.release();
-    }
-  }
-
-  private bounded<T>(writes: boolean, work: () => Promise<T>): Promise<T> {
+  private bounded<T>(writes: boolean, work: Work<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      let isLate = false;
+      const deadline: Deadline = { hasPassed: false };
       const timer = setTimeout(() => {
-        isLate = true;
-        reject(
-          databaseUnavailable(
-            `No answer in ${this.timeoutSeconds} s. On SQLite, an open transaction holds writes back.`,
-          ),
-        );
+        deadline.hasPassed = true;
+        const hint = this.dialect === 'sqlite' ? ' On SQLite, an open transaction holds writes back.' : '';
+        reject(databaseUnavailable(`No answer in ${this.timeoutSeconds} s.${hint}`));
+        this.close(deadline.connection);
       }, this.timeoutSeconds * 1000);
-      this.attempt(writes, work, () => isLate)
+      (this.dialect === 'sqlite' ? this.onSqlite(writes, work, deadline) : this.onPrimary(work, deadline))
         .then(resolve, (error: unknown) => reject(translateError(error)))
         .finally(() => clearTimeout(timer));
     });
   }
 
-  private async attempt<T>(writes: boolean, work: () => Promise<T>, isLate: () => boolean): Promise<T> {
-    if (writes && this.dialect === 'sqlite') {
+  private async onPrimary<T>(work: Work<T>, deadline: Deadline): Promise<T> {
+    const runner = this.dataSource.createQueryRunner('master');
+    try {
+      const connection: unknown = await runner.connect();
+      for (let retries = 0; ; retries++) {
+        // The client has had its 503, and must not find its refresh token spent long afterwards.
+        if (deadline.hasPassed) throw databaseUnavailable('The call was given up.');
+        deadline.connection = connection;
+        try {
+          return await work(runner, connection);
+        } catch (error) {
+          if (!isDeadlock(error) || retries === DEADLOCK_RETRIES) throw error;
+        }
+      }
+    } finally {
+      deadline.connection = undefined;
+      await runner.release();
+    }
+  }
+
+  private async onSqlite<T>(writes: boolean, work: Work<T>, deadline: Deadline): Promise<T> {
+    const runner = this.dataSource.createQueryRunner();
+    if (writes) {
       // A write inside the host's transaction would be lost with its rollback. In a turn of its own, none can begin.
       await nextTurn();
-      while (this.dataSource.createQueryRunner().isTransactionActive) {
-        await sleep(1);
-        if (isLate()) throw databaseUnavailable('A transaction stayed open.');
-      }
+      while (runner.isTransactionActive && !deadline.hasPassed) await sleep(1);
+      if (deadline.hasPassed) throw databaseUnavailable('The call was given up.');
     }
-    for (let retries = 0; ; retries++) {
-      try {
-        return await work();
-      } catch (error) {
-        if (!isDeadlock(error) || retries === DEADLOCK_RETRIES || isLate()) throw error;
-      }
-    }
+    return work(runner, undefined);
+  }
+
+  /** After a failover a connection may stay silent for many minutes, and would hold its place in the pool. */
+  private close(connection: unknown): void {
+    if (this.dialect === 'postgres') (connection as PostgresClient | undefined)?.connection?.stream.destroy();
+    else (connection as MysqlConnection | undefined)?.destroy();
   }
 }
