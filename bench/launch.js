@@ -1,0 +1,81 @@
+import { fork } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import pg from 'pg';
+
+const SERVER_URL = process.env.DATABASE_URL || 'postgres://127.0.0.1/postgres';
+if (!SERVER_URL.startsWith('postgres'))
+  throw new Error('The benchmark needs PostgreSQL: set DATABASE_URL to postgres://…');
+
+export async function query(url, text) {
+  const client = new pg.Client({ connectionString: url });
+  await client.connect();
+  try {
+    return (await client.query(text)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+/** Describes the database, and refuses one whose commits are not durable. */
+export async function describeDatabase() {
+  const settings =
+    "current_setting('server_version') AS version, current_setting('fsync') AS fsync, current_setting('synchronous_commit') AS commit";
+  const [{ version, fsync, commit }] = await query(SERVER_URL, `SELECT ${settings}`);
+  if (fsync !== 'on' || commit === 'off') throw new Error('The benchmark needs fsync and synchronous_commit on.');
+  return `PostgreSQL ${version.split(' ')[0]}`;
+}
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** Runs `work` with one process for each server, each on loopback with a database of its own. */
+export async function withServers(specs, work) {
+  const stops = [];
+  const stopAll = async () => {
+    while (stops.length > 0) await stops.pop()();
+  };
+  process.once('SIGINT', () => stopAll().then(() => process.exit(130)));
+  try {
+    const servers = [];
+    for (const spec of specs) servers.push(await launch(spec, stops));
+    return await work(servers);
+  } finally {
+    await stopAll();
+  }
+}
+
+async function launch({ name, file, adapter = 'express' }, stops) {
+  const database = `oauth_bench_${randomBytes(6).toString('hex')}`;
+  await query(SERVER_URL, `CREATE DATABASE ${database}`);
+  stops.push(() => query(SERVER_URL, `DROP DATABASE ${database} WITH (FORCE)`));
+  const databaseUrl = Object.assign(new URL(SERVER_URL), { pathname: `/${database}` }).href;
+  const port = await freePort();
+  const child = fork(new URL(`servers/${file}.js`, import.meta.url), {
+    env: { ...process.env, NODE_ENV: 'production', DATABASE_URL: databaseUrl, PORT: port, ADAPTER: adapter },
+    execArgv: ['--expose-gc', ...process.execArgv],
+  });
+  const exited = once(child, 'exit');
+  stops.push(() => (child.connected && child.disconnect(), exited));
+  const orExit = (promise) =>
+    Promise.race([promise, exited.then(() => Promise.reject(new Error(`${name} has stopped.`)))]);
+  await orExit(once(child, 'message'));
+
+  const waiting = new Map();
+  let lastId = 0;
+  child.on('message', ({ id, result }) => waiting.get(id)(result));
+  const call = (command, ...args) =>
+    orExit(
+      new Promise((resolve) => {
+        waiting.set(++lastId, resolve);
+        child.send({ id: lastId, name: command, args });
+      }),
+    );
+  return { name, port, databaseUrl, call, ...(await call('setUp')) };
+}

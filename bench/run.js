@@ -1,0 +1,50 @@
+// Compares this module with its peers. docs/performance.md describes the method.
+import { parseArgs } from 'node:util';
+import { withServers } from './launch.js';
+import { describeMachine, measure, printTable, whole } from './measure.js';
+
+const { values: options } = parseArgs({
+  options: {
+    rounds: { type: 'string', default: '5' },
+    seconds: { type: 'string', default: '2' },
+    only: { type: 'string', default: 'issue,introspection,guarded,refresh,exchange' },
+  },
+});
+const [rounds, seconds] = [Number(options.rounds), Number(options.seconds)];
+
+const SERVERS = [
+  { name: 'this module', file: 'toolkit' },
+  { name: 'this module on Fastify', file: 'toolkit', adapter: 'fastify' },
+  { name: 'oidc-provider', file: 'oidc-provider' },
+  { name: '@node-oauth/oauth2-server', file: 'oauth2-server' },
+];
+
+console.log(`${await describeMachine()}; medians of ${rounds} rounds of ${seconds} s.`);
+
+await withServers(SERVERS, async (servers) => {
+  const [ours, , ...peers] = servers;
+  for (const workload of options.only.split(',')) {
+    const entries = servers.map((server) => ({ server, workload }));
+    if (workload === 'guarded') entries.push({ server: ours, workload: 'unguarded' });
+    const loaded = await measure(entries, { rounds, seconds, connections: 32 });
+    const alone = await measure(entries, { rounds, seconds: seconds / 4, connections: 1 });
+    const fasterPeer = Math.max(...peers.map((peer) => loaded[servers.indexOf(peer)]?.rate ?? 0));
+    const rows = entries.flatMap(({ server, workload: own }, index) => {
+      if (!loaded[index]) return [];
+      const { rate, p99, megabytes, cpu } = loaded[index];
+      const name = own === workload ? server.name : `${server.name}, ${own}`;
+      return [
+        [
+          name,
+          whole(rate),
+          `${(rate / fasterPeer).toFixed(2)}×`,
+          p99.toFixed(1),
+          whole(megabytes),
+          whole(cpu),
+          alone[index].p50.toFixed(2),
+        ],
+      ];
+    });
+    printTable([workload, 'requests/s', 'to faster peer', 'p99 ms', 'RSS MB', 'CPU µs', 'one connection, ms'], rows);
+  }
+});
