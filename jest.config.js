@@ -11,7 +11,7 @@ export const baseConfig = {
     [REQUIRED_ES_MODULES]: '<rootDir>/test/support/esm-to-commonjs.cjs',
   },
   transformIgnorePatterns: [`^(?!.*${REQUIRED_ES_MODULES}).*/node_modules/`],
-  modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/bench', '<rootDir>/.cache'],
+  modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/bench', '<rootDir>/.cache', '<rootDir>/test/package/hosts'],
   moduleNameMapper: {
     '^nestjs-oauth-toolkit$': '<rootDir>/libs/oauth/src/index.ts',
     '^nestjs-oauth-toolkit/(client|oauth1)$': '<rootDir>/libs/$1/src/index.ts',
