@@ -1,0 +1,104 @@
+import { randomBytes } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { InvalidApplicationError } from '../../../oauth/src/applications/application-rules.js';
+import { randomToken } from '../../../oauth/src/crypto/digests.js';
+import { withoutUndefined } from '../../../oauth/src/protocol/json.js';
+import { quoted } from '../../../oauth/src/protocol/oauth-error.js';
+import type { AbstractOAuth1Consumer, OAuth1Consumer } from '../entities/consumer.entity.js';
+import { OAuth1Settings } from '../oauth1-settings.js';
+import { problem } from '../problems.js';
+import { ConsumerStore } from '../storage/consumer.store.js';
+import { CredentialStore } from '../storage/credential.store.js';
+import { SecretVault } from '../storage/secret-vault.js';
+import { checkConsumer } from './consumer-rules.js';
+
+/** The columns of a consumer, your subclass's included. */
+export type OAuth1ConsumerChanges<T extends AbstractOAuth1Consumer = OAuth1Consumer> = {
+  [
+    K in Exclude<keyof T, 'id' | 'consumerKey' | 'createdAt'> as T[K] extends (...args: never[]) => unknown ? never : K
+  ]?: T[K];
+};
+
+export type NewOAuth1Consumer<T extends AbstractOAuth1Consumer = OAuth1Consumer> = OAuth1ConsumerChanges<T> & {
+  name: string;
+  /** Default: generated. */
+  consumerKey?: string;
+  /** Default: generated, unless the consumer has an `rsaPublicKey`. */
+  consumerSecret?: string;
+};
+
+/** Manages consumers. Inject it as `OAuth1ConsumerService<MyConsumer>` to get your subclass's type. */
+@Injectable()
+export class OAuth1ConsumerService<T extends AbstractOAuth1Consumer = OAuth1Consumer> {
+  /** @internal */
+  constructor(
+    private readonly settings: OAuth1Settings,
+    private readonly store: ConsumerStore,
+    private readonly credentials: CredentialStore,
+    private readonly vault: SecretVault,
+  ) {}
+
+  /** The secret is returned this once. */
+  async create(given: NewOAuth1Consumer<T>): Promise<{ consumer: T; consumerSecret?: string }> {
+    const defaults = {
+      consumerKey: randomBytes(15).toString('hex'),
+      rsaPublicKey: null,
+      callbacks: [],
+      realms: [],
+      disabled: false,
+    };
+    const all: NewOAuth1Consumer & { consumerKey: string } = {
+      ...defaults,
+      ...withoutUndefined(given),
+      name: given.name,
+    };
+    checkConsumer(all, this.settings.realmNames);
+    const { consumerSecret = all.rsaPublicKey ? undefined : randomToken(), ...values } = all;
+    const sealedSecret = consumerSecret === undefined ? null : this.vault.seal(consumerSecret);
+    if (!(await this.store.insertIfNew({ ...values, sealedSecret }))) {
+      throw new InvalidApplicationError([{ field: 'consumerKey', message: 'is taken' }]);
+    }
+    return { consumer: await this.get(values.consumerKey), consumerSecret };
+  }
+
+  find(consumerKey: string): Promise<T | null> {
+    return this.store.find(consumerKey) as Promise<T | null>;
+  }
+
+  /** Newest first. */
+  list(): Promise<T[]> {
+    return this.store.list() as Promise<T[]>;
+  }
+
+  /** `{ disabled: true }` stops the consumer and its tokens until it is undone. */
+  async update(consumerKey: string, changes: OAuth1ConsumerChanges<T>): Promise<T> {
+    const values = withoutUndefined(changes);
+    checkConsumer(values, this.settings.realmNames, ['consumerKey', 'consumerSecret']);
+    await this.store.update(await this.get(consumerKey), values);
+    return this.get(consumerKey);
+  }
+
+  /** The old secret stops working at once. Tokens stay valid. */
+  async rotateSecret(
+    consumerKey: string,
+    { consumerSecret = randomToken() }: { consumerSecret?: string } = {},
+  ): Promise<{ consumerSecret: string }> {
+    checkConsumer({ consumerSecret }, this.settings.realmNames);
+    await this.store.update(await this.get(consumerKey), { sealedSecret: this.vault.seal(consumerSecret) });
+    return { consumerSecret };
+  }
+
+  /** Also ends its tokens. */
+  async delete(consumerKey: string): Promise<void> {
+    const consumer = await this.get(consumerKey);
+    await this.credentials.revokeAll({ consumerId: consumer.id });
+    await this.store.delete(consumer);
+  }
+
+  /** As `find`, but an unknown key is an `OAuthError` with status 404. */
+  async get(consumerKey: string): Promise<T> {
+    const consumer = await this.find(consumerKey);
+    if (!consumer) throw problem('consumer_key_unknown', `No consumer has the key ${quoted(consumerKey)}.`, 404);
+    return consumer;
+  }
+}

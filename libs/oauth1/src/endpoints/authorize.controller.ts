@@ -1,0 +1,113 @@
+import { consentPage } from '../../../oauth/src/authorize/consent.page.js';
+import { isAllowed } from '../../../oauth/src/consent/is-allowed.js';
+import { LoginRedirects } from '../../../oauth/src/consent/login-redirects.js';
+import { UserDirectory } from '../../../oauth/src/host/user-directory.js';
+import { CSRF_FIELD, CsrfProtection } from '../../../oauth/src/http/csrf-protection.js';
+import { Endpoint, type HasPaths, Route } from '../../../oauth/src/http/endpoint.js';
+import type { HttpRequest } from '../../../oauth/src/http/http-request.js';
+import { PageRenderer } from '../../../oauth/src/http/pages/page-renderer.js';
+import type { ApplicationView } from '../../../oauth/src/http/pages/views.js';
+import { redirect, type Reply } from '../../../oauth/src/http/reply.js';
+import type { OAuthError } from '../../../oauth/src/protocol/oauth-error.js';
+import { splitWords } from '../../../oauth/src/protocol/scopes.js';
+import { withQuery } from '../../../oauth/src/protocol/urls.js';
+import { OUT_OF_BAND } from '../entities/consumer.entity.js';
+import type { AbstractOAuth1RequestToken as RequestToken } from '../entities/request-token.entity.js';
+import { OAuth1Settings } from '../oauth1-settings.js';
+import { problem } from '../problems.js';
+import { CredentialStore } from '../storage/credential.store.js';
+import { outOfBandConsentPage, verifierPage } from './authorize.pages.js';
+
+const CSRF_SUBJECT = 'oauth1 consent';
+
+/** Asks the user (RFC 5849 §2.2), every time: approving unasked would serve whoever stole a consumer's secret (§4.14). */
+@Endpoint('page')
+export class OAuth1AuthorizeController implements HasPaths {
+  constructor(
+    private readonly settings: OAuth1Settings,
+    private readonly credentials: CredentialStore,
+    private readonly users: UserDirectory,
+    private readonly login: LoginRedirects,
+    private readonly csrf: CsrfProtection,
+    private readonly pages: PageRenderer,
+  ) {}
+
+  paths(): string[] {
+    return this.settings.routePaths('authorize');
+  }
+
+  @Route('GET')
+  async ask(request: HttpRequest): Promise<Reply> {
+    const token = request.query.required('oauth_token');
+    const pending = await this.findPending(token);
+    const session = await this.users.session(request.native);
+    if (!session) return this.toLogin(request, token);
+    const descriptions = this.settings.options.realms;
+    return this.pages.render(request, pending.callback === OUT_OF_BAND ? outOfBandConsentPage : consentPage, {
+      application: consumerView(pending),
+      userName: session.name,
+      scopes: pending.realms.map((name) => ({ name, description: descriptions[name] ?? name, optional: true })),
+      resources: [],
+      redirectUri: pending.callback,
+      form: {
+        action: this.settings.url('authorize'),
+        fields: { oauth_token: token, [CSRF_FIELD]: this.csrf.issue(request, CSRF_SUBJECT, session.userId, token) },
+      },
+    });
+  }
+
+  @Route('POST')
+  async decide(request: HttpRequest): Promise<Reply> {
+    const { form } = request;
+    const token = form.required('oauth_token');
+    const pending = await this.findPending(token);
+    const session = await this.users.session(request.native);
+    if (!session) return this.toLogin(request, token);
+    this.csrf.verify(request, form.optional(CSRF_FIELD), CSRF_SUBJECT, session.userId, token);
+    if (!isAllowed(form)) {
+      if (!(await this.credentials.deny(pending))) throw alreadyAnswered();
+      return this.finish(request, pending, token);
+    }
+    const ticked = form.all('scope').flatMap(splitWords);
+    const realms = pending.realms.filter((realm) => ticked.includes(realm));
+    const verifier = await this.credentials.approve(pending, session.userId, realms);
+    if (!verifier) throw alreadyAnswered();
+    return this.finish(request, pending, token, verifier);
+  }
+
+  private async findPending(token: string): Promise<RequestToken> {
+    const pending = await this.credentials.findRequestToken(token);
+    if (!pending) throw problem('token_rejected', 'The request token is unknown, spent or revoked.');
+    if (pending.isExpired()) throw problem('token_expired', 'The request token has expired.');
+    if (pending.userId !== null) throw alreadyAnswered();
+    if (!pending.consumer.isUsable()) throw problem('consumer_key_rejected', 'The consumer is disabled.');
+    if (!pending.consumer.allowsCallback(pending.callback))
+      throw problem('parameter_rejected', 'The callback is no longer registered.');
+    return pending;
+  }
+
+  private finish(
+    request: HttpRequest,
+    pending: RequestToken,
+    token: string,
+    verifier?: string,
+  ): Reply | Promise<Reply> {
+    if (pending.callback === OUT_OF_BAND)
+      return this.pages.render(request, verifierPage, { application: consumerView(pending), verifier });
+    const outcome = verifier ? { oauth_verifier: verifier } : { oauth_problem: 'user_refused' };
+    return redirect(withQuery(pending.callback, { oauth_token: token, ...outcome }), request);
+  }
+
+  private toLogin(request: HttpRequest, token: string): Reply {
+    return redirect(this.login.urlFor(withQuery(this.settings.url('authorize'), { oauth_token: token })), request);
+  }
+}
+
+/** Only the host can make consumers, so each is one that it vouches for. */
+function consumerView({ consumer }: RequestToken): ApplicationView {
+  return { clientId: consumer.consumerKey, name: consumer.name, verified: true };
+}
+
+function alreadyAnswered(): OAuthError {
+  return problem('token_used', 'This request has already been answered.');
+}

@@ -1,0 +1,36 @@
+import { Injectable } from '@nestjs/common';
+import { toUserId } from '../../../oauth/src/host/user-directory.js';
+import { OAuth1ConsumerService } from '../consumers/consumer.service.js';
+import type { AbstractOAuth1AccessToken } from '../entities/access-token.entity.js';
+import { CredentialStore } from '../storage/credential.store.js';
+
+/** Lists and revokes OAuth 1.0a tokens. A revocation holds on the next request, on every replica. */
+@Injectable()
+export class OAuth1TokenService {
+  /** @internal */
+  constructor(
+    private readonly credentials: CredentialStore,
+    private readonly consumers: OAuth1ConsumerService,
+  ) {}
+
+  /** A user's unexpired access tokens with their consumers, newest first. */
+  async listByUser(userId: string | number): Promise<AbstractOAuth1AccessToken[]> {
+    return this.credentials.listByUser(toUserId(userId));
+  }
+
+  /** Takes the value of `oauth_token`. False when it is unknown. */
+  revoke(token: string): Promise<boolean> {
+    return this.credentials.revokeToken(token);
+  }
+
+  /** Ends a user's tokens, and approvals not yet exchanged: those of one consumer, or of all. Counts the tokens. */
+  async revokeByUser(userId: string | number, { consumerKey }: { consumerKey?: string } = {}): Promise<number> {
+    const consumer = consumerKey === undefined ? undefined : await this.consumers.get(consumerKey);
+    return this.credentials.revokeAll({ userId: toUserId(userId), consumerId: consumer?.id });
+  }
+
+  /** The consumer stays, and can get new tokens. Counts the tokens. */
+  async revokeByConsumer(consumerKey: string): Promise<number> {
+    return this.credentials.revokeAll({ consumerId: (await this.consumers.get(consumerKey)).id });
+  }
+}
