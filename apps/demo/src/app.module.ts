@@ -1,7 +1,9 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { oauthMigrations, OAuthModule } from 'nestjs-oauth-toolkit';
+import { oauth1Migrations, OAuth1Module } from 'nestjs-oauth-toolkit/oauth1';
 import { ApiController } from './api/api.controller.js';
+import { LegacyController } from './api/legacy.controller.js';
 import { SongsController } from './api/songs.controller.js';
 import { ClientSeeder } from './client-seeder.js';
 import { DEMO_CONFIG, type DemoConfig } from './config.js';
@@ -21,7 +23,7 @@ import { UsersModule } from './users/users.module.js';
       useFactory: ({ databaseUrl }: DemoConfig) => ({
         ...connectionOptions(databaseUrl),
         autoLoadEntities: true,
-        migrations: [...oauthMigrations, CreateDemoSchema1790000000000],
+        migrations: [...oauthMigrations, ...oauth1Migrations, CreateDemoSchema1790000000000],
         migrationsRun: true,
         // Of two replicas that migrate at once, one fails and tries again.
         retryDelay: 500,
@@ -53,8 +55,9 @@ import { UsersModule } from './users/users.module.js';
         management: {},
       }),
     }),
+    OAuth1Module.forRoot({ realms: { read: 'See your songs', write: 'Change your songs' } }),
   ],
-  controllers: [TourController, ApiController, SongsController],
+  controllers: [TourController, ApiController, SongsController, LegacyController],
   providers: [ClientSeeder],
 })
 export class AppModule {}

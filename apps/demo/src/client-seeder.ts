@@ -1,5 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { type NewApplication, OAuthApplicationService } from 'nestjs-oauth-toolkit';
+import { OAuth1ConsumerService } from 'nestjs-oauth-toolkit/oauth1';
 import type { DemoApplication } from './database/demo-application.entity.js';
 
 const SHARED = {
@@ -42,17 +43,35 @@ const CLIENTS: (NewApplication<DemoApplication> & { clientId: string })[] = [
   },
 ];
 
+const CONSUMER = {
+  name: 'Demo legacy app',
+  consumerKey: 'demo-consumer',
+  consumerSecret: 'demo-secret',
+  callbacks: ['http://127.0.0.1/callback', 'oob'],
+  realms: ['read', 'write'],
+};
+
 @Injectable()
 export class ClientSeeder implements OnApplicationBootstrap {
-  constructor(private readonly applications: OAuthApplicationService<DemoApplication>) {}
+  constructor(
+    private readonly applications: OAuthApplicationService<DemoApplication>,
+    private readonly consumers: OAuth1ConsumerService,
+  ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    for (const client of CLIENTS) {
-      if (await this.applications.find(client.clientId)) continue;
-      await this.applications.create(client).catch(async (error: unknown) => {
-        // Another replica may have been first.
-        if (!(await this.applications.find(client.clientId))) throw error;
-      });
-    }
+    for (const client of CLIENTS) await createOnce(this.applications, client.clientId, client);
+    await createOnce(this.consumers, CONSUMER.consumerKey, CONSUMER);
   }
+}
+
+async function createOnce<T>(
+  service: { find(id: string): Promise<unknown>; create(values: T): Promise<unknown> },
+  id: string,
+  values: T,
+): Promise<void> {
+  if (await service.find(id)) return;
+  await service.create(values).catch(async (error: unknown) => {
+    // Another replica may have been first.
+    if (!(await service.find(id))) throw error;
+  });
 }

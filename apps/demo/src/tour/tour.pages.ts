@@ -23,6 +23,8 @@ export function homePage(issuer: string): Html {
   <li><a href="/docs">Swagger UI</a>, whose Authorize button runs the flow</li>
   <li><a href="/o/applications">Your applications</a> and <a href="/o/authorized_tokens">your connected apps</a></li>
   <li><a href="/o/admin">Administration</a>, as <code>admin</code> with the password <code>admin</code></li>
+  <li>OAuth 1.0a: the consumer <code>demo-consumer</code>, secret <code>demo-secret</code>, goes through <code>/oauth1/request_token</code>,
+    <code>/oauth1/authorize</code> and <code>/oauth1/access_token</code> to call <code>/api/legacy</code></li>
   <li><a href="/o/logout">Sign out</a></li>
 </ul>`;
 }
