@@ -5,4 +5,6 @@ export default {
   ...baseConfig,
   testTimeout: 180_000,
   testMatch: ['<rootDir>/test/{faults,interop,package}/**/*.spec.ts'],
+  // These are the hosts' own tests, which run where the hosts are installed.
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/package/hosts/'],
 };

@@ -1,0 +1,8 @@
+// Makes the host's compiler read the declarations of every entry point, and its loader load them.
+export * as main from 'nestjs-oauth-toolkit';
+export * as client from 'nestjs-oauth-toolkit/client';
+export * as oauth1 from 'nestjs-oauth-toolkit/oauth1';
+export * as resourceServer from 'nestjs-oauth-toolkit/resource-server';
+export * as swagger from 'nestjs-oauth-toolkit/swagger';
+export * as testing from 'nestjs-oauth-toolkit/testing';
+export * as throttler from 'nestjs-oauth-toolkit/throttler';
