@@ -39,6 +39,12 @@ test('the client of the package signs in to its provider, calls a guarded route 
     clientSecret: 'the-secret-of-the-player',
     redirectUri: 'https://client.example/callback',
     scopes: ['openid', 'read'],
+    resourceOrigins: [issuer],
   });
-  FLOW
+  const { url, pending } = await session.startAuthorization();
+  const token = await session.finishAuthorization(await consent(url), pending);
+  const refreshed = await session.refresh(token);
+  expect(refreshed).not.toEqual(token);
+  const answer = await session.withToken(refreshed).fetch(`${issuer}/api/me`);
+  expect(await answer.json()).toEqual({ user: 'ada', mayWrite: false, tier: 'gold', isSubclass: true });
 }, 60_000);
