@@ -156,7 +156,8 @@ describe.each(Object.entries(HOSTS))('a host with %s', (_name, hostManifest) => 
     const { stdout } = await host.node(['--no-experimental-require-module', '--print', script]);
     const loaded = stdout.replaceAll(host.folder, '').split('\n');
     expect(loaded).toContain(`/node_modules/${manifest.name}/dist/cjs/libs/oauth/src/oauth.module.js`);
-    const unwanted = /libs\/(client|oauth1)\/|(@nestjs|oauth\/src)\/(swagger|throttler|testing)\/|oauth4webapi|commander/;
+    const unwanted =
+      /libs\/(client|oauth1)\/|(@nestjs|oauth\/src)\/(swagger|throttler|testing)\/|oauth4webapi|commander/;
     expect(loaded.filter((path) => unwanted.test(path))).toEqual([]);
   });
 });

@@ -17,7 +17,8 @@ async function gitUrl() {
   const allowScripts = { ...manifest.allowScripts, 'better-sqlite3': false };
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, allowScripts }));
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false'];
-  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'Snapshot']]) await run(folder, 'git', args);
+  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'Snapshot']])
+    await run(folder, 'git', args);
   return `git+${pathToFileURL(folder)}`;
 }
 
