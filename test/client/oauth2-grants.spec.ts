@@ -99,6 +99,18 @@ describe('ID tokens', () => {
     return bearer({ id_token: await jwt.setProtectedHeader({ alg: 'HS256' }).sign(new Uint8Array(32)) });
   };
 
+  it('are refused in a fragment, which the browser could have written', async () => {
+    const { session } = await mockProvider({}, { issuer });
+    const { pending } = await session.startImplicitAuthorization();
+    const fields = new URLSearchParams({
+      ...((await withIdToken({ sub: 'admin' })).body as object),
+      state: pending.state,
+    });
+    await expect(session.finishImplicitAuthorization(`/callback#${fields}`, pending)).rejects.toMatchObject(
+      failsWith('invalid_callback'),
+    );
+  });
+
   it.each([
     [{}, true],
     [{ sub: 'bob' }, false],
