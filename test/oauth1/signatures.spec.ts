@@ -215,6 +215,19 @@ describe('parameters and bodies (§3.4.1.3)', () => {
     expect((await sendRaw('/legacy/signed', host.sign('/legacy/signed', call), [call.body])).status).toBe(413);
   });
 
+  (adapterName === 'fastify' ? test : test.skip).each([FORM, 'application/json', 'text/xml'])(
+    "a signed %s verifies through Fastify's inject()",
+    async (contentType) => {
+      const { body: payload, ...signed } = host.sign('/legacy/signed', {
+        ...consumer,
+        bodyHash: true,
+        contentType,
+        body: '[1]',
+      });
+      expect((await (host.app as any).inject({ url: '/legacy/signed', payload, ...signed })).statusCode).toBe(200);
+    },
+  );
+
   test('the limit leaves unguarded routes and unhashed bodies alone', async () => {
     const body = `a=${'x'.repeat(LIMIT)}`;
     expect(
