@@ -16,7 +16,7 @@ const AWKWARD = [
   'list[]=x&list[]=y&map[k][j]=z&map%5Bl%5D=w',
   'n%C3%A4me=%F0%9F%98%80',
   "marks=!*'()~%2B+%26%3D",
-  '__proto__=x',
+  'toString=x',
 ];
 const LIMIT = 90_000;
 const now = () => Math.floor(Date.now() / 1000);
