@@ -33,12 +33,14 @@ export class ResourceMetadataController {
     const { resources, issuer, dpop, legacy } = this.settings;
     const entry = resources.find((resource) => pathOf(resource) === trimFinalSlash(request.path));
     if (!entry) throw new OAuthError('invalid_request', 'No resource has this path.', { status: 404 });
+    const scopes = entry.scopes ?? (await this.advertisedScopes());
     const document = {
       resource: entry.resource,
       authorization_servers: [issuer],
       resource_name: entry.name,
       resource_documentation: entry.documentationUri,
-      scopes_supported: entry.scopes ?? (await this.advertisedScopes()),
+      // §3.2: a parameter with no values is left out.
+      scopes_supported: scopes?.length ? scopes : undefined,
       bearer_methods_supported: [
         'header',
         ...(legacy.tokenInBody ? ['body'] : []),

@@ -37,6 +37,15 @@ export class AuthorizationServer {
     return body;
   }
 
+  /** Puts the time-out on a step that the host performs, such as fetching this service's own token. */
+  inTime<T>(step: T | PromiseLike<T>): Promise<T> {
+    let timer: NodeJS.Timeout;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(reject, this.timeoutSeconds * 1000, new Error(`No answer in ${this.timeoutSeconds} seconds.`));
+    });
+    return Promise.race([step, late]).finally(() => clearTimeout(timer));
+  }
+
   private async discover(): Promise<JsonObject> {
     const { status, body } = await this.request(
       new URL(wellKnownPath('oauth-authorization-server', this.issuer), this.issuer).href,

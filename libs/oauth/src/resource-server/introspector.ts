@@ -63,7 +63,7 @@ export class Introspector {
     const { bearerToken, clientId, clientSecret } = this.options;
     if (!bearerToken) return `Basic ${btoa(`${encodeURIComponent(clientId!)}:${encodeURIComponent(clientSecret!)}`)}`;
     try {
-      return `Bearer ${typeof bearerToken === 'function' ? await bearerToken() : bearerToken}`;
+      return `Bearer ${typeof bearerToken === 'function' ? await this.server.inTime(bearerToken()) : bearerToken}`;
     } catch (error) {
       throw serverUnavailable(error);
     }
