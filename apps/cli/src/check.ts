@@ -1,0 +1,58 @@
+import type { DataSource } from 'typeorm';
+import { oauthEntities } from '../../../libs/oauth/src/entities/entity-set.js';
+import { Extensions } from '../../../libs/oauth/src/host/extensions.js';
+import { Settings } from '../../../libs/oauth/src/options/settings.js';
+import { Database } from '../../../libs/oauth/src/storage/database.js';
+import { registrationProblems, tableProblems } from '../../../libs/oauth/src/storage/schema-check.js';
+import { allApplications } from './applications.js';
+import type { Host } from './host.js';
+import { departuresOfApplication, departuresOfSettings } from './rfc9700.js';
+
+export interface Finding {
+  level: 'error' | 'warning';
+  subject: string;
+  message: string;
+}
+
+/** Only reads. The applications are looked at only if their table is in order. */
+export async function findProblems(host: Host): Promise<Finding[]> {
+  const [settings, database] = [host.get(Settings), host.get(Database)];
+  await host.get(Extensions).load();
+  const entities = oauthEntities(settings.options.entities);
+  const unregistered = registrationProblems(database, entities, 'oauthEntities');
+  const schema = unregistered.length > 0 ? unregistered : await tableProblems(database, entities, 'oauthMigrations');
+  const pending = await pendingMigrations(database.dataSource);
+  const findings: Finding[] = [
+    ...pending.map((name): Finding => ({ level: 'error', subject: 'migrations', message: `${name} is pending.` })),
+    ...schema.map((message): Finding => ({ level: 'error', subject: 'schema', message })),
+    ...departuresOfSettings(settings).map(([subject, message]): Finding => ({ level: 'warning', subject, message })),
+  ];
+  if (schema.length > 0) return findings;
+  for await (const application of allApplications(host)) {
+    for (const message of departuresOfApplication(application, settings))
+      findings.push({ level: 'warning', subject: `application ${application.clientId}`, message });
+  }
+  return findings;
+}
+
+/** TypeORM's own way to list them creates its table. */
+async function pendingMigrations(dataSource: DataSource): Promise<string[]> {
+  const { driver, options, migrations } = dataSource;
+  const { schema } = options as { schema?: string };
+  const table = driver.buildTableName(options.migrationsTableName ?? 'migrations', schema, driver.database);
+  const runner = dataSource.createQueryRunner('master');
+  try {
+    const executed = (await runner.hasTable(table))
+      ? await runner.manager
+          .createQueryBuilder()
+          .select('m.name', 'name')
+          .from(table, 'm')
+          .getRawMany<{ name: string }>()
+      : [];
+    return migrations
+      .map((migration) => migration.name ?? migration.constructor.name)
+      .filter((name) => !executed.some((row) => row.name === name));
+  } finally {
+    await runner.release();
+  }
+}

@@ -1,0 +1,117 @@
+import { randomBytes } from 'node:crypto';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import type * as Commands from './commands.js';
+import type { Host } from './host.js';
+import type { Output } from './output.js';
+
+interface GlobalOptions {
+  module?: string;
+  envFile?: string;
+  runHooks?: boolean;
+}
+
+export function createProgram(output: Output): Command {
+  const program = new Command('nestjs-oauth')
+    .description("Manages the OAuth provider of a built Nest app, through the app's own configuration.")
+    .option(
+      '--module <path[#export]>',
+      'the built root module (default: $NESTJS_OAUTH_MODULE, or dist/[src/]app.module.js)',
+    )
+    .option('--env-file <path>', 'environment variables to load first')
+    .option('--run-hooks', "also run the app's own lifecycle hooks")
+    .option('--json', 'print the result, or the error, as JSON')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ writeOut: (text) => output.write(text) })
+    .exitOverride();
+
+  /** Nest and TypeORM are imported only here, so that help and `generate-secret` need neither. */
+  const onHost =
+    (name: keyof typeof Commands) =>
+    async (...args: unknown[]) => {
+      const command = args.at(-1) as Command;
+      const { module, envFile, runHooks } = program.opts<GlobalOptions>();
+      if (envFile) process.loadEnvFile(envFile);
+      const { loadRootModule } = await import('./root-module.js');
+      const root = await loadRootModule(module ?? (process.env.NESTJS_OAUTH_MODULE || undefined));
+      const { createHost, startHost } = await import('./host.js');
+      const host = await createHost(root, { mayChangeSchema: name !== 'check' });
+      if (name !== 'check') await startHost(host, { runHooks });
+      const run = (await import('./commands.js'))[name] as (
+        host: Host,
+        output: Output,
+        options: object,
+      ) => Promise<void>;
+      await run(host, output, {
+        ...(command.args[0] !== undefined && { clientId: command.args[0] }),
+        ...command.opts(),
+      });
+      if (runHooks && name !== 'check') await host.close();
+    };
+
+  program
+    .command('create-application')
+    .description('register a client and print its secret, once')
+    .requiredOption('--name <name>', 'shown to users')
+    .option('--client-id <id>', 'default: generated')
+    .option('--client-secret <secret>', 'default: generated, which is stronger')
+    .addOption(new Option('--client-type <type>', 'default: confidential').choices(['confidential', 'public']))
+    .option('--redirect-uri <uri>', 'repeatable', collect)
+    .option('--post-logout-redirect-uri <uri>', 'repeatable', collect)
+    .option('--grant-type <type>', 'repeatable', collect)
+    .option('--scope <scope>', 'a scope that it may have; repeatable', collect)
+    .option('--allowed-origin <origin>', 'repeatable', collect)
+    .option('--owner-id <id>', 'the user who manages it')
+    .option('--skip-authorization', 'do not ask users for consent')
+    .option('--set <property=value>', "any other column, a subclass's too; repeatable", collect)
+    .action(onHost('createApplication'));
+  program
+    .command('list-applications')
+    .description('list clients, newest first')
+    .option('--owner-id <id>', "only this user's")
+    .action(onHost('listApplications'));
+  program
+    .command('rotate-secret <client-id>')
+    .description("replace a client's secret and print the new one")
+    .option('--overlap-seconds <seconds>', 'how long the old one keeps working (default: 0)', wholeNumber)
+    .action(onHost('rotateSecret'));
+  program
+    .command('revoke')
+    .description("end one token, a user's tokens, a client's, or a user's at one client")
+    .addOption(new Option('--token <token>', 'an access or refresh token').conflicts(['userId', 'clientId']))
+    .option('--user-id <id>', "this user's")
+    .option('--client-id <id>', "this client's")
+    .hook('preAction', (command) => {
+      const given = Object.values(command.opts());
+      if (given.length === 0 || given.includes(''))
+        command.error('error: give --token, --user-id or --client-id a value');
+    })
+    .action(onHost('revoke'));
+  program.command('clear-tokens').description('remove what has expired').action(onHost('clearTokens'));
+  program
+    .command('rotate-keys')
+    .description('make new signing keys')
+    .option('--compromised', 'sign with them at once, and delete the old ones')
+    .action(onHost('rotateKeys'));
+  program
+    .command('generate-secret')
+    .description('print a value for the option "secret"')
+    .action(() => {
+      const secret = randomBytes(32).toString('base64url');
+      output.result({ secret }, [secret]);
+    });
+  program
+    .command('check')
+    .description('report pending migrations and departures from RFC 9700; changes nothing')
+    .option('--strict', 'fail on warnings too')
+    .action(onHost('check'));
+  return program;
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function wholeNumber(value: string): number {
+  if (!/^\d{1,10}$/.test(value)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(value);
+}
