@@ -80,9 +80,9 @@ export class ExpiryStore {
   }
 
   private async isInUse(applicationId: string): Promise<boolean> {
-    const { authorizations, accessTokens, consents, deviceGrants } = this.tables;
+    const { authorizations, accessTokens, consents, deviceGrants, pushedRequests } = this.tables;
     const live = { applicationId, expiresAt: after(new Date()) };
-    for (const table of [authorizations, accessTokens, consents, deviceGrants]) {
+    for (const table of [authorizations, accessTokens, consents, deviceGrants, pushedRequests]) {
       if ((await table.keys(live, 1)).length > 0) return true;
     }
     return false;
