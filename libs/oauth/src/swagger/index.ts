@@ -1,0 +1,1 @@
+export { createOAuthDocument } from './create-document.js';

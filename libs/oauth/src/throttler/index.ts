@@ -1,0 +1,1 @@
+export { ClientThrottlerGuard, UserThrottlerGuard } from './throttler.guards.js';
