@@ -93,7 +93,9 @@ export class OAuthApplicationService<T extends AbstractApplication = Application
   async get(clientId: string): Promise<T> {
     const application = await this.find(clientId);
     if (!application)
-      throw new OAuthError('invalid_client', `No application has the client id ${quoted(clientId)}.`, { status: 404 });
+      throw new OAuthError('invalid_client', `No application has the client id ${quoted(String(clientId))}.`, {
+        status: 404,
+      });
     return application;
   }
 }

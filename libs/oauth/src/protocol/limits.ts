@@ -29,6 +29,6 @@ export function isIdentifier(value: unknown): value is string {
 }
 
 /** RFC 6749 appendix A.1. */
-export function isClientId(value: string): boolean {
-  return value.length <= LIMITS.identifierLength && /^[\x20-\x7e]+$/.test(value);
+export function isClientId(value: unknown): boolean {
+  return isIdentifier(value) && /^[\x20-\x7e]+$/.test(value);
 }

@@ -9,7 +9,9 @@ import { toUserId } from '../host/user-directory.js';
 import type { TokenRequest } from '../options/extensions.js';
 import { HOST_GRANT } from '../protocol/grant-types.js';
 import type { JsonObject } from '../protocol/json.js';
+import { OAuthError, quoted } from '../protocol/oauth-error.js';
 import { parseResources } from '../protocol/resources.js';
+import { isScopeName } from '../protocol/scopes.js';
 import type { TokenResponse } from '../protocol/token-response.js';
 import type { Page } from '../storage/application.store.js';
 import { AuthorizationStore } from '../storage/authorization.store.js';
@@ -62,6 +64,7 @@ export class OAuthTokenService<T extends AbstractAccessToken = AccessToken> {
   }: IssueOptions): Promise<TokenResponse> {
     const application = request?.application ?? (await this.applications.get(clientId!));
     assertUsable(application);
+    scopes?.forEach(assertScopeName);
     return this.issuer.issue({
       context: {
         application,
@@ -122,4 +125,9 @@ export class OAuthTokenService<T extends AbstractAccessToken = AccessToken> {
   private async applicationOf(clientId: string | undefined): Promise<AbstractApplication | undefined> {
     return clientId === undefined ? undefined : this.applications.get(clientId);
   }
+}
+
+/** A blank name, as `''.split(' ')` makes, would read as no `scope` at all and so get the default scopes. */
+function assertScopeName(scope: unknown): void {
+  if (!isScopeName(scope)) throw new OAuthError('invalid_scope', `${quoted(String(scope))} is not a scope name.`);
 }
