@@ -60,6 +60,12 @@ import { GeneratedKeys } from '../keys/generated-keys.js';
 import { OAuthKeyService } from '../keys/key.service.js';
 import { SigningKeys } from '../keys/signing-keys.js';
 import { Subjects } from '../keys/subjects.js';
+import { AdminController } from '../management/admin.controller.js';
+import { ApplicationForm } from '../management/application-form.js';
+import { ApplicationsController } from '../management/applications.controller.js';
+import { AuthorizedTokensController } from '../management/authorized-tokens.controller.js';
+import { OwnedApplications } from '../management/owned-applications.js';
+import { Visits } from '../management/visits.js';
 import { JwksController } from '../metadata/jwks.controller.js';
 import { ServerMetadataController } from '../metadata/server-metadata.controller.js';
 import { LogoutController } from '../oidc/logout.controller.js';
@@ -78,6 +84,7 @@ import { Database } from '../storage/database.js';
 import { DeviceGrantStore } from '../storage/device-grant.store.js';
 import { ExpiryStore } from '../storage/expiry.store.js';
 import { KeyStore } from '../storage/key.store.js';
+import { ManagementStore } from '../storage/management.store.js';
 import { PushedRequestStore } from '../storage/pushed-request.store.js';
 import { SessionClientStore } from '../storage/session-client.store.js';
 import { Tables } from '../storage/tables.js';
@@ -109,6 +116,9 @@ export const ENDPOINTS: Type[] = [
   RegistrationController,
   UserInfoController,
   LogoutController,
+  ApplicationsController,
+  AuthorizedTokensController,
+  AdminController,
   JwksController,
   ServerMetadataController,
   ResourceMetadataController,
@@ -126,6 +136,7 @@ const STORAGE = [
   SessionClientStore,
   KeyStore,
   ExpiryStore,
+  ManagementStore,
 ];
 const HTTP = [HostRouter, Responder, PageRenderer, CsrfProtection, BrowserRedirects];
 const HOST = [Extensions, Generators, OAuthEvents];
@@ -175,6 +186,7 @@ const AUTHORIZE = [
   ApprovalResponder,
   AuthorizationFlow,
 ];
+const MANAGEMENT = [Visits, ApplicationForm, OwnedApplications];
 const OTHER_FEATURES = [UserCodes, DeviceApproval, RegistrationPolicy, OAuthLogoutService, OAuthCleanupService];
 
 /** Everything but `Settings` and the controllers. */
@@ -210,6 +222,7 @@ export function providersFor(dataSourceName: string | undefined): Provider[] {
       CONSENT,
       GRANTS,
       AUTHORIZE,
+      MANAGEMENT,
       OTHER_FEATURES,
       GUARD_PROVIDERS,
     ].flat(),

@@ -2,6 +2,9 @@ import { type Html, html } from './html.js';
 import type { Translate } from './texts.js';
 import type { AccessView, ApplicationView, FormView, ScopeView } from './views.js';
 
+/** Beyond this a name is set smaller, so that it cannot push the warning off a phone's screen. */
+const LONG_NAME = 60;
+
 export function form({ action, fields }: FormView, content: Html): Html {
   const hidden = Object.entries(fields).map(
     ([name, value]) => html`<input type="hidden" name="${name}" value="${value}">`,
@@ -22,7 +25,7 @@ export function applicationHeader({ application, userName }: AccessView, t: Tran
   const { name, logoUri, verified, documentHost } = application;
   return html`<header>
   ${logoUri ? html`<img class="logo" src="${logoUri}" alt="">` : html`<div class="logo" aria-hidden="true">${[...name][0]?.toUpperCase()}</div>`}
-  <h1>${t('consentTitle', { application: name })}</h1>
+  <h1${name.length > LONG_NAME && html` class="long"`}>${t('consentTitle', { application: name })}</h1>
   ${signedInAs(userName, t)}
 </header>
 ${!verified && html`<p class="notice">${t('unverified')}</p>`}

@@ -1,3 +1,5 @@
+import { MANAGEMENT_TEXTS } from './management-texts.js';
+
 /** Every word on the built-in pages. `{name}` marks a value. */
 export const DEFAULT_TEXTS = {
   language: 'en',
@@ -10,7 +12,7 @@ export const DEFAULT_TEXTS = {
   consentTitle: 'Authorize {application}?',
   signedInAs: 'Signed in as {user}',
   unverified:
-    'Unverified application. It registered itself and chose its own name, so go on only if you started this and trust it.',
+    'Unverified application. Nobody has checked its name or who runs it, so go on only if you started this and trust it.',
   documentHost: 'Its details come from {host}.',
   scopesHeading: 'It will be able to:',
   noScopes: 'It asks for no particular permission, only to know that you have an account.',
@@ -42,6 +44,8 @@ export const DEFAULT_TEXTS = {
   signedOutTitle: 'You are signed out',
   stillSignedInTitle: 'You are still signed in',
   closePage: 'You can close this page.',
+
+  ...MANAGEMENT_TEXTS,
 };
 
 export type PageTexts = Record<keyof typeof DEFAULT_TEXTS, string>;

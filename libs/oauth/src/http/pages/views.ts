@@ -1,22 +1,7 @@
-/** A form to post to `action` with these hidden fields. */
-export interface FormView {
-  action: string;
-  fields: Record<string, string>;
-}
+import type { ManagementViews } from './management-views.js';
+import type { ApplicationView, FormView } from './shared-views.js';
 
-export interface ApplicationView {
-  clientId: string;
-  name: string;
-  /** False for a client that registered itself and that nobody has vouched for. */
-  verified: boolean;
-  /** The host of a client id that is the URL of a metadata document. */
-  documentHost?: string;
-  clientUri?: string;
-  /** Left out for an unverified client, which could otherwise borrow a look or track the user. */
-  logoUri?: string;
-  policyUri?: string;
-  termsUri?: string;
-}
+export type { ApplicationView, FormView };
 
 export interface ScopeView {
   name: string;
@@ -60,7 +45,7 @@ export interface LogoutView {
 }
 
 /** What each page's template is given. */
-export interface PageViews {
+export interface PageViews extends ManagementViews {
   error: { status: number; code: string; description: string };
   consent: ConsentView;
   deviceCode: DeviceCodeView;
@@ -81,4 +66,11 @@ export const PAGE_NAMES = Object.keys({
   logout: true,
   logoutOutcome: true,
   oauth1Verifier: true,
+  applicationList: true,
+  applicationForm: true,
+  applicationDetail: true,
+  authorizedTokens: true,
+  adminApplications: true,
+  adminAuthorizations: true,
+  confirmation: true,
 } satisfies Record<keyof PageViews, true>);
