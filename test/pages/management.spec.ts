@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { parse } from 'node-html-parser';
+import { travel } from '../support/clock.js';
 import { REDIRECT_URI, startProvider, type TestProvider } from '../support/provider.js';
 import { type Answer, type Fields, readForm, UserAgent } from '../support/user-agent.js';
 
@@ -232,4 +233,15 @@ test('search takes wildcards as text, and pages through every match once', async
   expect([...texts(first, 'h2'), ...texts(second, 'h2')].sort()).toEqual(names.sort());
   expect(texts(await open(agent, 'admin?self_registered=on'), '.empty')).toHaveLength(1);
   expect((await open(agent, 'admin?after=x')).status).toBe(400);
+});
+
+test('the pages of authorizations have each one once, also when they expire together', async () => {
+  const client = await provider.createClient();
+  const userIds = Array.from({ length: 27 }, (_, index) => `paged-${index}`);
+  travel(0);
+  for (const userId of userIds) await provider.codeFor(client, {}, provider.signIn(userId));
+  const agent = admin();
+  const first = await open(agent, `admin/authorizations?client_id=${client.id}`);
+  const second = await agent.send(parse(first.text).querySelector('[rel=next]')!.getAttribute('href')!);
+  expect([...texts(first, 'code bdi'), ...texts(second, 'code bdi')].sort()).toEqual(userIds.sort());
 });

@@ -3,11 +3,13 @@ main:has(> .sections) { max-width: 46rem; }
 .sections { display: flex; flex-wrap: wrap; gap: .25rem; margin-bottom: 1.5rem; padding-bottom: .75rem; border-bottom: 1px solid var(--line); }
 .sections a { padding: .375rem .625rem; border-radius: .5rem; color: var(--muted); font-size: .9375rem; font-weight: 600; text-decoration: none; }
 .sections a[aria-current], .sections a:hover { background: var(--tint); color: var(--accent); }
+@media (max-width: 30rem) { .sections { display: grid; grid-template-columns: 1fr 1fr; } .sections a { padding-inline: .25rem; font-size: .8125rem; text-align: center; } }
 .row { display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; gap: .75rem; }
 .row > :first-child { flex: 1 1 16rem; min-width: 0; }
 .items { margin: 1rem 0 0; padding: 0; list-style: none; }
 .items > li { padding: 1rem 0; border-top: 1px solid var(--line); }
 .items h2, .items p { margin: 0 0 .25rem; }
+.items ul { margin-bottom: .5rem; list-style: disc; }
 .badge { display: inline-block; margin-inline-end: .375rem; padding: 0 .5rem; border-radius: 1rem; background: var(--warning-tint); color: var(--warning); font-size: .8125rem; font-weight: 600; }
 .empty { margin-top: 1rem; padding: 2rem 1rem; border: 1px dashed var(--line); border-radius: .5rem; color: var(--muted); text-align: center; }
 .facts div { display: flex; flex-wrap: wrap; gap: 0 1rem; padding: .625rem 0; border-top: 1px solid var(--line); }

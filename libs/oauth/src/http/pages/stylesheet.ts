@@ -19,6 +19,7 @@ body { margin: 0; padding: clamp(1rem, 8vh, 5rem) 1rem; background: var(--page);
 main { max-width: 28rem; margin: auto; padding: clamp(1.25rem, 5vw, 2rem); background: var(--card); border: 1px solid var(--line); border-radius: 1rem; overflow-wrap: anywhere; }
 h1 { margin: 0 0 .5rem; font-size: 1.375rem; line-height: 1.25; }
 h2, legend { margin: 1.25rem 0 .5rem; padding: 0; font-size: 1rem; font-weight: 600; }
+legend { margin-top: 0; }
 h1, h2 { overflow: clip; overflow-clip-margin: .25rem; }
 h1.long { font-size: 1.0625rem; }
 p { margin: .75rem 0; }
@@ -27,7 +28,7 @@ code { font: .875rem ui-monospace, monospace; }
 ul { margin: 0; padding-left: 1.25rem; }
 header { text-align: center; }
 header p { margin: .25rem 0; }
-fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
+fieldset { min-width: 0; margin: 1.25rem 0 0; padding: 0; border: 0; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 .logo { overflow: hidden; display: grid; place-items: center; width: 3.5rem; height: 3.5rem; margin: 0 auto 1rem; border-radius: .875rem; background: var(--tint); color: var(--accent); font-size: 1.5rem; font-weight: 700; object-fit: contain; }
 .muted { color: var(--muted); font-size: .875rem; }
