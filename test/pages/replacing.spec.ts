@@ -40,6 +40,8 @@ test.each([
 test.each([{ templates: { consnet: () => '' } }, { texts: { consnet: 'x' } }])(
   'an unknown name stops the boot',
   async (pages: any) => {
-    await expect(startProvider({ pages }, { database: provider.database })).rejects.toThrow('consnet');
+    // A connection that is still opening when the boot fails would never be closed.
+    const host = { database: provider.database, typeorm: { manualInitialization: true } };
+    await expect(startProvider({ pages }, host)).rejects.toThrow('consnet');
   },
 );
