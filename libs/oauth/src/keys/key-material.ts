@@ -31,6 +31,9 @@ export async function parsePrivateKey(source: string | Jwk, wanted?: SigningAlgo
       : source.trim().startsWith('{')
         ? (JSON.parse(source.trim()) as Jwk)
         : undefined;
+  // RFC 7517 §4.2 and §4.5. Clients would not find a key whose id is not a string.
+  if ((jwk?.use ?? 'sig') !== 'sig' || typeof (jwk?.kid ?? '') !== 'string')
+    throw new TypeError('The JWK is not for signing, or its "kid" is not a string.');
   const privateKey = jwk
     ? createPrivateKey({ key: jwk as JsonWebKey, format: 'jwk' })
     : createPrivateKey(tidyPem(source as string));
@@ -54,7 +57,7 @@ export async function parseHostKeys(entries: NonNullable<KeyOptions['privateKeys
     const key = await parsing.catch(() => undefined);
     if (!key) {
       stopOn([
-        `${option} must be an unencrypted private key in PEM or as a JWK, and fit its algorithm: RSA of 2048 bits or more (RS256, PS256), P-256 (ES256) or Ed25519 (EdDSA).`,
+        `${option} must be an unencrypted private key in PEM or as a JWK, and fit its algorithm: RSA of 2048 bits or more (RS256, PS256), P-256 (ES256) or Ed25519 (EdDSA). In a JWK, "use" may only be "sig" and "kid" only a string.`,
       ]);
     } else if (keys.some((other) => other.publicJwk.kid === key.publicJwk.kid)) {
       stopOn([`${option} repeats an earlier key or "kid". Each key serves one algorithm.`]);

@@ -1,0 +1,63 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { expect, test } from '@jest/globals';
+import { decodeJwt, decodeProtectedHeader } from 'jose';
+import * as oidc from 'openid-client';
+import { parseHostKeys } from '../../libs/oauth/src/keys/key-material.js';
+import { createDatabase } from '../support/database.js';
+import { SECRET, startProvider } from '../support/provider.js';
+
+const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+const pem = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
+const jwk: any = privateKey.export({ format: 'jwk' });
+
+test.each([
+  ['PEM with a byte-order mark and CRLF', `\uFEFF${pem.replaceAll('\n', '\r\n')}`],
+  ['PEM with escaped line ends', pem.replaceAll('\n', '\\n')],
+  ['a JWK', jwk],
+  ['a JWK as text', `\uFEFF${JSON.stringify(jwk)}`],
+])('a key is read from %s', async (_, source) => {
+  const [key] = await parseHostKeys([source]);
+  expect(key!.publicJwk).toEqual({
+    ...publicKey.export({ format: 'jwk' }),
+    alg: 'ES256',
+    use: 'sig',
+    kid: expect.any(String),
+  });
+});
+
+test.each([
+  ['a public key', publicKey.export({ format: 'jwk' })],
+  ['an encryption key', { ...jwk, use: 'enc' }],
+  ['a numeric kid', { ...jwk, kid: 1 }],
+  ['another algorithm', { ...jwk, alg: 'RS256' }],
+])('%s is refused', async (_, source) => {
+  await expect(parseHostKeys([source])).rejects.toThrow('keys.privateKeys[0]');
+});
+
+test('changing the secret keeps keys, pairwise subjects and client_secret_jwt', async () => {
+  const database = await createDatabase();
+  const next = `next-${SECRET}`;
+  const seen = [];
+  let client;
+  try {
+    for (const secret of [SECRET, [next, SECRET], next]) {
+      const provider = await startProvider(
+        { secret, oidc: { subjectType: 'pairwise' }, keys: { algorithms: ['RS256'] }, clientAssertions: {} },
+        { database },
+      );
+      try {
+        client ??= await provider.createClient({ authenticationMethod: 'client_secret_jwt' });
+        const config = await provider.discover(client, oidc.ClientSecretJwt(client.secret));
+        const { grant_type, ...fields } = await provider.codeFor(client, { scope: 'openid' });
+        const token = (await oidc.genericGrantRequest(config, String(grant_type), fields as any)).id_token!;
+        seen.push({ sub: decodeJwt(token).sub, kid: decodeProtectedHeader(token).kid });
+      } finally {
+        await provider.close();
+      }
+    }
+  } finally {
+    await database.drop();
+  }
+  expect(seen[0]!.sub).not.toBe('user-1');
+  expect(seen).toEqual([seen[0], seen[0], seen[0]]);
+});
