@@ -83,6 +83,7 @@ import { CounterStore } from '../storage/counter.store.js';
 import { Database } from '../storage/database.js';
 import { DeviceGrantStore } from '../storage/device-grant.store.js';
 import { ExpiryStore } from '../storage/expiry.store.js';
+import { IssueWriter } from '../storage/issue-writer.js';
 import { KeyStore } from '../storage/key.store.js';
 import { ManagementStore } from '../storage/management.store.js';
 import { PushedRequestStore } from '../storage/pushed-request.store.js';
@@ -126,6 +127,7 @@ export const ENDPOINTS: Type[] = [
 
 const STORAGE = [
   Tables,
+  IssueWriter,
   ApplicationStore,
   AuthorizationStore,
   TokenStore,

@@ -1,8 +1,19 @@
-import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { hash, randomFillSync, timingSafeEqual } from 'node:crypto';
+
+const TOKEN_BYTES = 32;
+/** One call to the generator costs ten times as much as the bytes of a token, so they are drawn in bulk. */
+const pool = Buffer.alloc(128 * TOKEN_BYTES);
+let used = pool.length;
 
 /** 256 random bits. */
 export function randomToken(): string {
-  return randomBytes(32).toString('base64url');
+  if (used === pool.length) {
+    randomFillSync(pool);
+    used = 0;
+  }
+  const token = pool.toString('base64url', used, used + TOKEN_BYTES);
+  pool.fill(0, used, (used += TOKEN_BYTES));
+  return token;
 }
 
 /** Hex, because MySQL compares text without regard to case. */

@@ -15,7 +15,7 @@ import { isPast, secondsAfter } from '../protocol/time.js';
 import type { TokenResponse } from '../protocol/token-response.js';
 import { AuthorizationStore } from '../storage/authorization.store.js';
 import { TokenStore } from '../storage/token.store.js';
-import { contextOf, TokenIssuer } from '../tokens/token-issuer.js';
+import { contextOf, spendOf, TokenIssuer } from '../tokens/token-issuer.js';
 import { type Minted, TokenMinter } from '../tokens/token-minter.js';
 import { TokenRevoker } from '../tokens/token-revoker.js';
 
@@ -53,7 +53,6 @@ export class RefreshTokenGrant implements GrantHandler {
     if (token.isExpired()) throw invalidGrant('The refresh token has expired.');
 
     const minted = await this.mint(request, token, value);
-    await this.issuer.store(minted);
     await this.spend(token, minted);
     return this.issuer.deliver(minted);
   }
@@ -87,16 +86,9 @@ export class RefreshTokenGrant implements GrantHandler {
 
   /** Whoever loses the race reads the row again, and finds either a retry within the grace or a refusal. */
   private async spend(token: AbstractRefreshToken, minted: Minted): Promise<void> {
-    for (let seen: Authorization | null = token.authorization; ;) {
-      const spentAt = seen.currentDigest === token.digest ? new Date() : seen.spentAt;
-      const next = {
-        currentDigest: minted.refreshToken!.digest,
-        spentDigest: token.digest,
-        spentAt,
-        expiresAt: minted.expiresAt,
-      };
-      if (await this.authorizations.advance(seen, next)) return;
-      seen = await this.authorizations.findById(seen.id);
+    let isSpent = await this.issuer.store(minted, { spend: spendOf(token.authorization, token.digest, minted) });
+    while (!isSpent) {
+      const seen = await this.authorizations.findById(token.authorizationId);
       try {
         if (!seen?.application) throw invalidGrant('The refresh token has been revoked.');
         await this.assertSpendable(token, seen);
@@ -104,6 +96,7 @@ export class RefreshTokenGrant implements GrantHandler {
         await this.issuer.discard(minted);
         throw error;
       }
+      isSpent = await this.authorizations.advance(spendOf(seen, token.digest, minted));
     }
   }
 

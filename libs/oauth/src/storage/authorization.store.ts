@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { IsNull, Not } from 'typeorm';
 import type { Authorization } from '../entities/authorization.entity.js';
-import { latest } from '../protocol/time.js';
 import type { Page } from './application.store.js';
+import type { Spend } from './issue-writer.js';
 import { after, atOrBefore, type Table, type Where } from './table.js';
 import { Tables } from './tables.js';
 
@@ -14,9 +14,6 @@ export interface AuthorizationScope {
 
 export type NewAuthorization = Pick<Authorization, 'application' | 'userId' | 'grantType' | 'scopes' | 'resources'> &
   Partial<Pick<Authorization, 'login' | 'currentDigest' | 'expiresAt'>>;
-
-/** The state of an authorization after one of its credentials is exchanged. */
-export type Advance = Pick<Authorization, 'currentDigest' | 'spentDigest' | 'spentAt' | 'expiresAt'>;
 
 @Injectable()
 export class AuthorizationStore {
@@ -48,11 +45,10 @@ export class AuthorizationStore {
     return this.table.insert(authorization);
   }
 
-  /** Single use: true for the one caller that finds the row unrevoked and with the credential that it read. */
-  async advance(seen: Authorization, next: Advance): Promise<boolean> {
-    if (seen.currentDigest === null) return false;
-    const unchanged = { id: seen.id, currentDigest: seen.currentDigest, revokedAt: IsNull() };
-    return (await this.table.update(unchanged, { ...next, expiresAt: latest(seen.expiresAt, next.expiresAt) })) === 1;
+  /** True for the one caller that finds the row as it was seen. */
+  async advance({ seen, next }: Spend): Promise<boolean> {
+    const unchanged = { id: seen.id, currentDigest: seen.currentDigest ?? '', revokedAt: IsNull() };
+    return (await this.table.update(unchanged, next)) === 1;
   }
 
   /** False when it was revoked already. */

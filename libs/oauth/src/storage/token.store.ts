@@ -1,11 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import { digestOf } from '../crypto/digests.js';
 import type { AbstractAccessToken } from '../entities/access-token.entity.js';
+import type { Authorization } from '../entities/authorization.entity.js';
 import type { AbstractGrant } from '../entities/grant.entity.js';
 import type { AbstractRefreshToken } from '../entities/refresh-token.entity.js';
+import { AuthorizationStore } from './authorization.store.js';
+import { IssueWriter, type Spend } from './issue-writer.js';
 import { Tables } from './tables.js';
 
 type Finder<T> = (digest: string) => Promise<T | null>;
+
+/** The writes of one token response. */
+export interface Issue {
+  accessToken: AbstractAccessToken;
+  refreshToken?: AbstractRefreshToken;
+  newAuthorization?: Authorization;
+  spend?: Spend;
+}
 
 const FAMILY = { authorization: { application: true as const } };
 
@@ -16,7 +27,11 @@ export class TokenStore {
   private readonly refreshTokenBy: Finder<AbstractRefreshToken>;
   private readonly grantBy: Finder<AbstractGrant>;
 
-  constructor(private readonly tables: Tables) {
+  constructor(
+    private readonly tables: Tables,
+    private readonly writer: IssueWriter,
+    private readonly authorizations: AuthorizationStore,
+  ) {
     this.accessTokenBy = tables.accessTokens.finder('digest', { application: true, authorization: true });
     this.refreshTokenBy = tables.refreshTokens.finder('digest', FAMILY);
     this.grantBy = tables.grants.finder('digest', FAMILY);
@@ -50,16 +65,24 @@ export class TokenStore {
     return this.tables.grants.insert(this.tables.grants.create(values));
   }
 
-  insertAccessToken(token: AbstractAccessToken): Promise<void> {
-    return this.tables.accessTokens.insert(token);
-  }
+  /**
+   * False when the spend lost its race. Taken in steps, the credential is spent last: a crash then leaves rows that
+   * nobody has the token for, and a client that can try again.
+   */
+  async save({ accessToken, refreshToken, newAuthorization, spend }: Issue): Promise<boolean> {
+    // A retry derives the same successor, and without rotation the token stays; either way its row is there already.
+    const isStored = refreshToken !== undefined && refreshToken.digest === spend?.seen.currentDigest;
+    const rows = [newAuthorization, accessToken, refreshToken].filter((row) => row !== undefined);
+    const atOnce = isStored ? undefined : await this.writer.write(rows, spend);
+    if (atOnce !== undefined) return atOnce;
 
-  /** A retry derives the same successor, and without rotation the token stays; either way its row is there already. */
-  async saveRefreshToken(token: AbstractRefreshToken, isKept: boolean): Promise<void> {
-    const { refreshTokens } = this.tables;
-    if (!isKept && (await refreshTokens.insertIfNew(token))) return;
-    const { digest, expiresAt, metadata, dpopThumbprint } = token;
-    await refreshTokens.update({ digest }, { expiresAt, metadata, dpopThumbprint });
+    // Clean-up finds a refresh token only through its authorization.
+    if (newAuthorization) await this.authorizations.insert(newAuthorization);
+    await Promise.all([
+      this.tables.accessTokens.insert(accessToken),
+      refreshToken && this.saveRefreshToken(refreshToken, isStored),
+    ]);
+    return spend ? this.authorizations.advance(spend) : true;
   }
 
   async deleteAccessToken({ digest }: AbstractAccessToken): Promise<boolean> {
@@ -72,5 +95,12 @@ export class TokenStore {
       applicationId,
       ...(userId !== undefined && { userId: accessTokens.exactly(userId) }),
     });
+  }
+
+  private async saveRefreshToken(token: AbstractRefreshToken, isStored: boolean): Promise<void> {
+    const { refreshTokens } = this.tables;
+    if (!isStored && (await refreshTokens.insertIfNew(token))) return;
+    const { digest, expiresAt, metadata, dpopThumbprint } = token;
+    await refreshTokens.update({ digest }, { expiresAt, metadata, dpopThumbprint });
   }
 }

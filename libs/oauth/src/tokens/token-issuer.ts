@@ -9,9 +9,11 @@ import { Settings } from '../options/settings.js';
 import { GrantType } from '../protocol/grant-types.js';
 import { OAuthError } from '../protocol/oauth-error.js';
 import { narrowResources } from '../protocol/resources.js';
+import { latest } from '../protocol/time.js';
 import type { TokenResponse } from '../protocol/token-response.js';
 import { AuthorizationStore } from '../storage/authorization.store.js';
-import { TokenStore } from '../storage/token.store.js';
+import type { Spend } from '../storage/issue-writer.js';
+import { type Issue, TokenStore } from '../storage/token.store.js';
 import { TokenRevoker } from './token-revoker.js';
 import { type Minted, type MintOrder, TokenMinter } from './token-minter.js';
 
@@ -31,16 +33,27 @@ export function contextOf(
   };
 }
 
+/** Spends `digest` for `minted`. A retry keeps the time of the first use, so that it cannot stretch the grace. */
+export function spendOf(seen: Authorization, digest: string, { refreshToken, expiresAt }: Minted): Spend {
+  const spentAt = seen.currentDigest === digest ? new Date() : seen.spentAt;
+  return {
+    seen,
+    next: {
+      currentDigest: refreshToken?.digest ?? null,
+      spentDigest: digest,
+      spentAt,
+      expiresAt: latest(seen.expiresAt, expiresAt),
+    },
+  };
+}
+
 export interface NewIssue extends Pick<MintOrder, 'context' | 'dpopThumbprint' | 'metadata' | 'lifetimeSeconds'> {
   /** Asks for a refresh token, which the application and the host's hook may still withhold. */
   refreshable: boolean;
   login?: LoginDetails;
 }
 
-/**
- * Issues tokens. They are stored before the credential is spent and sent only after, so a crash in between leaves
- * rows that nobody has the token for, and a client that can try again.
- */
+/** Issues tokens: mints them, stores them while spending any credential, and only then hands them out. */
 @Injectable()
 export class TokenIssuer {
   constructor(
@@ -65,16 +78,10 @@ export class TokenIssuer {
       ? this.authorizations.create({ application, userId, grantType, scopes, resources, login: login ?? null })
       : null;
     const minted = await this.minter.mint({ ...order, authorization, user, refreshToken, idToken: {} });
-    await this.store(minted);
-    if (authorization) {
-      await this.authorizations.insert(
-        Object.assign(authorization, {
-          currentDigest: minted.refreshToken?.digest ?? null,
-          expiresAt: minted.expiresAt,
-        }),
-      );
-      await this.revoker.revokeReplaced(authorization);
-    }
+    if (authorization)
+      Object.assign(authorization, { currentDigest: minted.refreshToken?.digest ?? null, expiresAt: minted.expiresAt });
+    await this.store(minted, { newAuthorization: authorization ?? undefined });
+    if (authorization) await this.revoker.revokeReplaced(authorization);
     return this.deliver(minted);
   }
 
@@ -98,14 +105,8 @@ export class TokenIssuer {
       dpopThumbprint: request.dpopThumbprint,
       idToken: { nonce },
     });
-    await this.store(minted);
-    const spent = {
-      currentDigest: minted.refreshToken?.digest ?? null,
-      spentDigest: authorization.currentDigest,
-      spentAt: new Date(),
-      expiresAt: minted.expiresAt,
-    };
-    if (!(await this.authorizations.advance(authorization, spent))) return this.discard(minted);
+    if (!(await this.store(minted, { spend: spendOf(authorization, authorization.currentDigest!, minted) })))
+      return this.discard(minted);
     await this.revoker.revokeReplaced(authorization);
     return this.deliver(minted);
   }
@@ -118,12 +119,9 @@ export class TokenIssuer {
     return user;
   }
 
-  async store({ accessToken, refreshToken }: Minted): Promise<void> {
-    const isKept = refreshToken?.digest === accessToken.authorization?.currentDigest;
-    await Promise.all([
-      this.tokens.insertAccessToken(accessToken),
-      refreshToken && this.tokens.saveRefreshToken(refreshToken, isKept),
-    ]);
+  /** False when `spend` lost its race. */
+  store({ accessToken, refreshToken }: Minted, also: Pick<Issue, 'newAuthorization' | 'spend'> = {}): Promise<boolean> {
+    return this.tokens.save({ accessToken, refreshToken, ...also });
   }
 
   /** The refresh token needs no removal: it is dead unless its authorization names it. */
