@@ -2,7 +2,7 @@ import { ValidationPipe, VersioningType } from '@nestjs/common';
 import { map } from 'rxjs';
 import { expect, test } from '@jest/globals';
 import { postForm, send } from '../support/user-agent.js';
-import { outcome, sharedProvider } from '../oauth2/shared-provider.js';
+import { outcome, sharedProvider } from '../support/shared-provider.js';
 
 const p = sharedProvider(
   { dataSource: 'accounts' },

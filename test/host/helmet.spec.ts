@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import helmet from 'helmet';
 import type { Browser } from 'playwright-core';
-import { sharedProvider } from '../oauth2/shared-provider.js';
+import { sharedProvider } from '../support/shared-provider.js';
 import { describeInBrowser, launchBrowser } from '../support/browser.js';
 import { listen } from '../support/server.js';
 
@@ -29,6 +29,19 @@ describeInBrowser('a host with helmet()', () => {
     if (!isRemembered) await page.click('button[name=allow][value=true]');
     await page.waitForURL(`${site.url}/callback?*`);
     expect(new URL(page.url()).searchParams.has('code')).toBe(true);
+  });
+
+  test('the consent page cannot be framed', async () => {
+    const [url, page] = [await request(), await browser.newPage()];
+    await page
+      .context()
+      .addCookies([{ name: 'session', value: p.users.signIn('user-1').split(/[=;]/)[1]!, url: p.url }]);
+    await page.goto(url);
+    expect(await page.locator('button[name=allow]').count()).toBe(1);
+    await page.goto(site.url);
+    await page.setContent(`<iframe src="${url.replaceAll('&', '&amp;')}"></iframe>`);
+    expect(page.frames()).toHaveLength(2);
+    expect(await page.frameLocator('iframe').locator('button[name=allow]').count()).toBe(0);
   });
 
   test("a signed-in user's popup keeps its opener", async () => {

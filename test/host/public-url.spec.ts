@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { sharedProvider } from '../oauth2/shared-provider.js';
+import { sharedProvider } from '../support/shared-provider.js';
 import { send } from '../support/user-agent.js';
 
 const p = sharedProvider({ issuer: 'https://id.example' });

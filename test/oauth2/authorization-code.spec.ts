@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { travel } from '../support/clock.js';
 import { REDIRECT_URI } from '../support/provider.js';
-import { outcome, sharedProvider } from './shared-provider.js';
+import { outcome, sharedProvider } from '../support/shared-provider.js';
 
 const p = sharedProvider();
 
@@ -24,7 +24,7 @@ test.each([
   { redirect_uri: 'https://other.example/', prompt: 'none' },
 ])('%j is shown, not redirected', async (params) => {
   const answer = await p.signIn().send(p.authorizeUrl(await p.createClient(), params));
-  expect([400, 401]).toContain(answer.status);
+  expect(answer.status).toBe(400);
   expect(answer.location).toBeUndefined();
 });
 

@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { travel } from '../support/clock.js';
 import { basic } from '../support/provider.js';
 import { postForm, postJson } from '../support/user-agent.js';
-import { outcome, sharedProvider } from './shared-provider.js';
+import { outcome, sharedProvider } from '../support/shared-provider.js';
 
 const p = sharedProvider();
 const grant = { grant_type: 'client_credentials' };

@@ -3,7 +3,7 @@ import { AuthGuard } from '@nestjs/passport';
 import * as oauth from 'nestjs-oauth-toolkit';
 import { expect, test } from '@jest/globals';
 import { send } from '../support/user-agent.js';
-import { sharedProvider } from './shared-provider.js';
+import { sharedProvider } from '../support/shared-provider.js';
 
 @Controller()
 class Guarded {

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import * as oidc from 'openid-client';
-import { sharedProvider } from './shared-provider.js';
+import { sharedProvider } from '../support/shared-provider.js';
 
 const p = sharedProvider((url) => ({ issuer: `${url}/tenant`, users: undefined, loginUrl: undefined }));
 

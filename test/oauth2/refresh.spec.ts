@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { travel } from '../support/clock.js';
-import { outcome, sharedProvider } from './shared-provider.js';
+import { outcome, sharedProvider } from '../support/shared-provider.js';
 
 const DAY = 86_400;
 const REFUSED = '400 invalid_grant';
@@ -51,5 +51,49 @@ describe('a refresh token', () => {
     expect(outcome(await p.refresh(client, refresh_token, { scope: 'music' }))).toBe('400 invalid_scope');
     const { body } = await p.refresh(client, refresh_token, { scope: 'read' });
     expect([body.scope, (await p.refresh(client, body.refresh_token)).body.scope]).toEqual(['read', 'read write']);
+  });
+});
+
+describe('the grace', () => {
+  const p = sharedProvider({ refreshToken: { idleLifetimeSeconds: false, absoluteLifetimeSeconds: false } });
+
+  async function rotated(values = {}) {
+    const client = await p.createClient(values);
+    const first = (await p.tokensFor(client)).refresh_token;
+    return { client, first, second: (await p.refresh(client, first)).body.refresh_token };
+  }
+
+  test('gives the same successor, and a retry does not stretch it', async () => {
+    const { client, first, second } = await rotated();
+    travel(20);
+    expect((await p.refresh(client, first)).body.refresh_token).toBe(second);
+    travel(11);
+    expect(outcome(await p.refresh(client, first))).toBe(REFUSED);
+  });
+
+  test('is for the immediate predecessor only', async () => {
+    const { client, first, second } = await rotated();
+    const { body } = await p.refresh(client, second);
+    expect(outcome(await p.refresh(client, first))).toBe(REFUSED);
+    expect(outcome(await p.callApi(body.access_token))).toBe('401 invalid_token');
+  });
+
+  test("ends with a revocation, which spares the user's other device", async () => {
+    const { client, first, second } = await rotated();
+    const otherDevice = await p.tokensFor(client);
+    await p.post('revoke_token', client, { token: second });
+    expect([
+      outcome(await p.refresh(client, first)),
+      outcome(await p.refresh(client, otherDevice.refresh_token)),
+    ]).toEqual([REFUSED, '200']);
+  });
+
+  test('with expiry off a token lasts, unless its application has a lifetime of its own', async () => {
+    const [lasting, brief] = [await rotated(), await rotated({ refreshTokenIdleLifetimeSeconds: DAY })];
+    travel(3650 * DAY);
+    expect([
+      outcome(await p.refresh(lasting.client, lasting.second)),
+      outcome(await p.refresh(brief.client, brief.second)),
+    ]).toEqual(['200', REFUSED]);
   });
 });

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { bearer } from '../support/provider.js';
 import { postForm } from '../support/user-agent.js';
-import { outcome, sharedProvider } from './shared-provider.js';
+import { outcome, sharedProvider } from '../support/shared-provider.js';
 
 const p = sharedProvider();
 

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { travel } from '../support/clock.js';
-import { outcome, sharedProvider } from './shared-provider.js';
+import { outcome, sharedProvider } from '../support/shared-provider.js';
 
 const p = sharedProvider({
   scopes: {

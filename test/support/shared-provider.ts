@@ -1,6 +1,6 @@
 import { afterAll, beforeAll } from '@jest/globals';
-import { startProvider, type TestProvider } from '../support/provider.js';
-import type { Answer } from '../support/user-agent.js';
+import { startProvider, type TestProvider } from './provider.js';
+import type { Answer } from './user-agent.js';
 
 /** One provider for the enclosing file or describe block. It is filled in before the first test. */
 export function sharedProvider(...setup: Parameters<typeof startProvider>) {
