@@ -44,7 +44,7 @@ const TABLES: TableSpec[] = [
       created_at: 'moment',
       updated_at: 'moment',
     },
-    indexes: { owner: ['owner_id'], source: ['registration_source', 'created_at'] },
+    indexes: { owner: ['owner_id'], created: ['created_at', 'id'], source: ['registration_source', 'created_at'] },
     uniqueIndexes: { client: ['client_id'] },
   },
   {

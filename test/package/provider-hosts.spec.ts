@@ -90,7 +90,7 @@ describe.each(Object.entries(HOSTS))('a host with %s', (_name, hostManifest) => 
     compilerErrors = await host.compile();
   }, INSTALL_TIMEOUT);
 
-  test.failing('compiles without skipLibCheck', () => {
+  test('compiles without skipLibCheck', () => {
     expect(compilerErrors).toEqual([]);
   });
 

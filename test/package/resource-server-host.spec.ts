@@ -49,7 +49,7 @@ describe.each([
     expect(peers.filter((name) => existsSync(join(host.folder, 'node_modules', name)))).toEqual([]);
   });
 
-  test.failing('compiles without skipLibCheck', () => {
+  test('compiles without skipLibCheck', () => {
     expect(compilerErrors).toEqual([]);
   });
 

@@ -131,7 +131,7 @@ const CHECKS: Partial<Record<keyof AbstractApplication, Check>> = {
   ),
 };
 
-/** What an application must satisfy, whoever makes or changes it. */
+/** @internal What an application must satisfy, whoever makes or changes it. */
 @Injectable()
 export class ApplicationRules {
   /** Set at boot, once the keys are known. */

@@ -29,7 +29,7 @@ const NULL_BY_DEFAULT = (
   'jwksUri jwks sectorIdentifier registrationMetadata registrationTokenDigest registrationExpiresAt'
 ).split(' ');
 
-/** Every write to an application goes through here, from the host, a page or the client itself. */
+/** @internal Every write to an application goes through here, from the host, a page or the client itself. */
 @Injectable()
 export class ApplicationWriter {
   constructor(

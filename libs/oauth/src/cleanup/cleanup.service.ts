@@ -1,4 +1,4 @@
-import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { GeneratedKeys } from '../keys/generated-keys.js';
 import { logFault } from '../logging/fault-log.js';
 import { Settings } from '../options/settings.js';
@@ -13,7 +13,7 @@ const MARGIN_SECONDS = MINUTE;
 
 /** Removes expired rows in small batches. Any number of replicas may do so at once. */
 @Injectable()
-export class OAuthCleanupService implements OnApplicationBootstrap, OnModuleDestroy {
+export class OAuthCleanupService {
   private readonly sweepers: Record<string, Sweeper>;
   private timer?: NodeJS.Timeout;
   private scheduledRun?: Promise<unknown>;

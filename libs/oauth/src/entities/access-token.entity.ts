@@ -1,4 +1,4 @@
-import { Entity, Index, type Relation } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import type { JsonObject } from '../protocol/json.js';
 import { VerifiedToken } from '../protocol/verified-token.js';
 import type { AbstractApplication } from './application.entity.js';
@@ -12,10 +12,10 @@ export abstract class AbstractAccessToken extends VerifiedToken {
   /** SHA-256 of the token. */
   @KeyColumn('digest', DIGEST_LENGTH) digest!: string;
   @StringColumn('application_id', ID_LENGTH) applicationId!: string;
-  @BelongsTo('oauth_application', 'application_id') application!: Relation<AbstractApplication>;
+  @BelongsTo('oauth_application', 'application_id') application!: AbstractApplication;
   /** Null for a client's own token without a refresh token, which has no relatives to revoke. */
   @StringColumn('authorization_id', ID_LENGTH, { nullable: true }) authorizationId!: string | null;
-  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Relation<Authorization> | null;
+  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Authorization | null;
   @StringColumn('user_id', 255, { nullable: true }) userId!: string | null;
   @JsonColumn('scopes') scopes!: string[];
   @JsonColumn('resources') resources!: string[];

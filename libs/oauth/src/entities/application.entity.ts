@@ -33,6 +33,7 @@ export interface StoredSecret {
 /** A client. To add columns, subclass this and decorate the subclass with `@Entity('oauth_application')`. */
 @Index('oauth_application_client', ['clientId'], { unique: true })
 @Index('oauth_application_owner', ['ownerId'])
+@Index('oauth_application_created', ['createdAt', 'id'])
 @Index('oauth_application_source', ['registrationSource', 'createdAt'])
 export abstract class AbstractApplication {
   @KeyColumn('id', ID_LENGTH) id!: string;

@@ -1,4 +1,4 @@
-import { Entity, Index, type Relation } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import type { RequestedClaims } from '../protocol/claims.js';
 import type { AbstractApplication } from './application.entity.js';
 import { BelongsTo, DIGEST_LENGTH, ID_LENGTH, JsonColumn, KeyColumn, MomentColumn, StringColumn } from './columns.js';
@@ -24,7 +24,7 @@ export interface LoginDetails {
 export class Authorization {
   @KeyColumn('id', ID_LENGTH) id!: string;
   @StringColumn('application_id', ID_LENGTH) applicationId!: string;
-  @BelongsTo('oauth_application', 'application_id') application!: Relation<AbstractApplication>;
+  @BelongsTo('oauth_application', 'application_id') application!: AbstractApplication;
   @StringColumn('user_id', 255, { nullable: true }) userId!: string | null;
   @StringColumn('grant_type', 255) grantType!: string;
   @JsonColumn('scopes') scopes!: string[];

@@ -1,4 +1,4 @@
-import { Entity, Index, type Relation } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import type { AbstractApplication } from './application.entity.js';
 import { BelongsTo, DIGEST_LENGTH, ID_LENGTH, JsonColumn, KeyColumn, MomentColumn, StringColumn } from './columns.js';
 
@@ -18,7 +18,7 @@ export class RememberedConsent {
   @KeyColumn('digest', DIGEST_LENGTH) digest!: string;
   @StringColumn('user_id', 255) userId!: string;
   @StringColumn('application_id', ID_LENGTH) applicationId!: string;
-  @BelongsTo('oauth_application', 'application_id') application!: Relation<AbstractApplication>;
+  @BelongsTo('oauth_application', 'application_id') application!: AbstractApplication;
   @JsonColumn('approvals') approvals!: Approval[];
   @MomentColumn('approved_at') approvedAt!: Date;
   @MomentColumn('expires_at') expiresAt!: Date;

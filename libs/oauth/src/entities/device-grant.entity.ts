@@ -1,4 +1,4 @@
-import { Entity, Index, type Relation } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import { isPast } from '../protocol/time.js';
 import type { AbstractApplication } from './application.entity.js';
 import type { Authorization } from './authorization.entity.js';
@@ -22,10 +22,10 @@ export abstract class AbstractDeviceGrant {
   /** Keyed with the module's secret, because a user code is short enough to find from a plain digest. */
   @StringColumn('user_code_digest', DIGEST_LENGTH) userCodeDigest!: string;
   @StringColumn('application_id', ID_LENGTH) applicationId!: string;
-  @BelongsTo('oauth_application', 'application_id') application!: Relation<AbstractApplication>;
+  @BelongsTo('oauth_application', 'application_id') application!: AbstractApplication;
   /** Set on approval. */
   @StringColumn('authorization_id', ID_LENGTH, { nullable: true }) authorizationId!: string | null;
-  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Relation<Authorization> | null;
+  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Authorization | null;
   @StringColumn('status', 16) status!: 'pending' | 'approved' | 'denied';
   @JsonColumn('scopes') scopes!: string[];
   @JsonColumn('resources') resources!: string[];

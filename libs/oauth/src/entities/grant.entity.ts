@@ -1,4 +1,4 @@
-import { Entity, Index, type Relation } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import { isPast } from '../protocol/time.js';
 import type { Authorization } from './authorization.entity.js';
 import {
@@ -18,7 +18,7 @@ export abstract class AbstractGrant {
   /** SHA-256 of the code. */
   @KeyColumn('digest', DIGEST_LENGTH) digest!: string;
   @StringColumn('authorization_id', ID_LENGTH) authorizationId!: string;
-  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Relation<Authorization>;
+  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Authorization;
   @TextColumn('redirect_uri') redirectUri!: string;
   /** Whether the request named the URI, in which case the exchange must name it too (RFC 6749 §4.1.3). */
   @FlagColumn('redirect_uri_sent') redirectUriSent!: boolean;

@@ -1,4 +1,4 @@
-import { Entity, Index, type Relation } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import type { JsonObject } from '../protocol/json.js';
 import { includesAll } from '../protocol/scopes.js';
 import { isPast } from '../protocol/time.js';
@@ -14,7 +14,7 @@ export abstract class AbstractRefreshToken {
   /** SHA-256 of the token. */
   @KeyColumn('digest', DIGEST_LENGTH) digest!: string;
   @StringColumn('authorization_id', ID_LENGTH) authorizationId!: string;
-  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Relation<Authorization>;
+  @BelongsTo('oauth_authorization', 'authorization_id') authorization!: Authorization;
   @JsonColumn('metadata') metadata!: JsonObject;
   @StringColumn('dpop_thumbprint', DIGEST_LENGTH, { nullable: true }) dpopThumbprint!: string | null;
   @MomentColumn('created_at') createdAt!: Date;

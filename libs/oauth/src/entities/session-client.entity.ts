@@ -1,4 +1,4 @@
-import { Entity, Index, type Relation } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import type { AbstractApplication } from './application.entity.js';
 import { BelongsTo, DIGEST_LENGTH, ID_LENGTH, KeyColumn, MomentColumn, StringColumn } from './columns.js';
 
@@ -12,6 +12,6 @@ export class SessionClient {
   @StringColumn('user_id', 255) userId!: string;
   @StringColumn('sid', DIGEST_LENGTH) sid!: string;
   @StringColumn('application_id', ID_LENGTH) applicationId!: string;
-  @BelongsTo('oauth_application', 'application_id') application!: Relation<AbstractApplication>;
+  @BelongsTo('oauth_application', 'application_id') application!: AbstractApplication;
   @MomentColumn('expires_at') expiresAt!: Date;
 }

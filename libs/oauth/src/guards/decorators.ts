@@ -1,7 +1,7 @@
 import { createParamDecorator, type CustomDecorator, type ExecutionContext, SetMetadata } from '@nestjs/common';
 import { SKIP_OAUTH } from '../http/mount-endpoints.js';
 import { isScopeName } from '../protocol/scopes.js';
-import { PRINCIPAL, requestOf } from './guarded-request.js';
+import { findingsOf, requestOf } from './guarded-request.js';
 
 export const REQUIRED_SCOPES = 'oauth:required-scopes';
 export const ALTERNATE_SCOPES = 'oauth:alternate-scopes';
@@ -53,18 +53,18 @@ export function SkipOAuth(): CustomDecorator {
 
 /** The access token. Undefined when the guard let a signed-in user through without one. */
 export const CurrentToken: () => ParameterDecorator = createParamDecorator(
-  (_data: unknown, context: ExecutionContext) => requestOf(context)[PRINCIPAL]?.token,
+  (_data: unknown, context: ExecutionContext) => findingsOf(requestOf(context)).principal?.token,
 );
 
 /** What `users.findById` returned for the token's user. Undefined for a client that acts for itself. */
 export const ResourceOwner: () => ParameterDecorator = createParamDecorator(
-  (_data: unknown, context: ExecutionContext) => requestOf(context)[PRINCIPAL]?.user,
+  (_data: unknown, context: ExecutionContext) => findingsOf(requestOf(context)).principal?.user,
 );
 
 /** The application that the token was issued to. In a resource server it has only `clientId`. */
 export const CurrentApplication: () => ParameterDecorator = createParamDecorator(
   (_data: unknown, context: ExecutionContext) => {
-    const token = requestOf(context)[PRINCIPAL]?.token;
+    const token = findingsOf(requestOf(context)).principal?.token;
     return token && ('application' in token ? token.application : { clientId: token.clientId });
   },
 );

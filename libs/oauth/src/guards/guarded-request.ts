@@ -5,27 +5,33 @@ import { OAuthError } from '../protocol/oauth-error.js';
 import type { VerifiedToken } from '../protocol/verified-token.js';
 import type { Authentication } from './token-verifier.js';
 
-export const PENDING = Symbol('authentication');
-export const PRINCIPAL = Symbol('principal');
-
-/** A request with what the guards have learnt of it. */
-export interface GuardedRequest extends NativeRequest {
+/** What the guards have learnt of a request. */
+interface Findings {
   /** Shared by all guards and resolvers of the request, so that the token is read, and a DPoP proof spent, once. */
-  [PENDING]?: Promise<Authentication>;
-  [PRINCIPAL]?: { token?: VerifiedToken; user: unknown };
+  pending?: Promise<Authentication>;
+  principal?: { token?: VerifiedToken; user: unknown };
+}
+
+/** Beside the request, not on it: on Express each property added to a request costs microseconds. */
+const findings = new WeakMap<NativeRequest, Findings>();
+
+export function findingsOf(request: NativeRequest): Findings {
+  let found = findings.get(request);
+  if (!found) findings.set(request, (found = {}));
+  return found;
 }
 
 interface GraphqlContext {
-  req?: GuardedRequest;
-  request?: GuardedRequest;
+  req?: NativeRequest;
+  request?: NativeRequest;
 }
 
 const GRAPHQL_METHODS: Record<string, string> = { query: 'GET', mutation: 'POST' };
 
 /** The HTTP request behind a handler or resolver. Any other context is refused. */
-export function requestOf(context: ExecutionContext): GuardedRequest {
+export function requestOf(context: ExecutionContext): NativeRequest {
   const type = context.getType<string>();
-  if (type === 'http') return context.getArgByIndex<GuardedRequest>(0);
+  if (type === 'http') return context.getArgByIndex<NativeRequest>(0);
   if (type === 'graphql' && graphqlMethod(context)) {
     const graphql = context.getArgByIndex<GraphqlContext | undefined>(2);
     const request = graphql?.req ?? graphql?.request;

@@ -2,7 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { GuardSettings } from '../options/guard-settings.js';
 import type { OAuthError } from '../protocol/oauth-error.js';
 import { BearerAuthenticator } from './bearer-authenticator.js';
-import { type GuardedRequest, PENDING, PRINCIPAL } from './guarded-request.js';
+import type { NativeRequest } from '../http/native.js';
+import { findingsOf } from './guarded-request.js';
 import { hostRequestCarrier } from './token-carriers.js';
 import type { Authentication } from './token-verifier.js';
 
@@ -14,18 +15,18 @@ export class RequestAuthenticator {
     private readonly bearer: BearerAuthenticator,
   ) {}
 
-  async authenticate(request: GuardedRequest): Promise<Authentication> {
-    const authentication = await (request[PENDING] ??= this.bearer.authenticate(
+  async authenticate(request: NativeRequest): Promise<Authentication> {
+    const authentication = await (findingsOf(request).pending ??= this.bearer.authenticate(
       hostRequestCarrier(request, this.settings),
     ));
-    request[PRINCIPAL] = authentication;
+    findingsOf(request).principal = authentication;
     // Also when there is no user: a session cookie's user must not pass for the token's.
     request.user = authentication.user;
     return authentication;
   }
 
   /** `alternatives` are the sets of scopes that would each have been enough. */
-  insufficientScope(request: GuardedRequest, alternatives: string[][]): OAuthError {
+  insufficientScope(request: NativeRequest, alternatives: string[][]): OAuthError {
     const wanted = alternatives.map((scopes) => `'${scopes.join(' ')}'`).join(' or ');
     const description = wanted ? `The access token needs the scope ${wanted}.` : 'No scope allows this method here.';
     return this.bearer.insufficientScope(

@@ -4,7 +4,7 @@ import { GuardSettings } from '../options/guard-settings.js';
 import { isRefusal } from '../protocol/oauth-error.js';
 import type { VerifiedToken } from '../protocol/verified-token.js';
 import { ALTERNATE_SCOPES, REQUIRED_SCOPES, type ScopesOfRequest } from './decorators.js';
-import { methodOf, PRINCIPAL, requestOf } from './guarded-request.js';
+import { methodOf, findingsOf, requestOf } from './guarded-request.js';
 import { OAuth2Authentication } from './oauth2-authentication.guard.js';
 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
@@ -81,7 +81,7 @@ export class IsAuthenticatedOrTokenHasScope extends TokenHasScope {
       const request = requestOf(context);
       const session = isRefusal(error) ? await this.users.session(request) : undefined;
       if (!session) throw error;
-      request[PRINCIPAL] = { user: session.user };
+      findingsOf(request).principal = { user: session.user };
       return undefined;
     }
   }

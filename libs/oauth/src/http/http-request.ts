@@ -97,8 +97,9 @@ export class HttpRequest {
   /** Narrows CORS, which is open until the request is known to come from a client with origins of its own. */
   allowOriginOnlyIf(isAllowed: (origin: string) => boolean): void {
     const { origin } = this.headers;
+    if (origin === undefined) return;
     this.replyHeaders.Vary = 'Origin';
-    if (origin !== undefined && isAllowed(origin)) this.replyHeaders['Access-Control-Allow-Origin'] = origin;
+    if (isAllowed(origin)) this.replyHeaders['Access-Control-Allow-Origin'] = origin;
     else delete this.replyHeaders['Access-Control-Allow-Origin'];
   }
 

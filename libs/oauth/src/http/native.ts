@@ -24,6 +24,7 @@ export interface FastifyReply {
   raw: ServerResponse;
   code(status: number): FastifyReply;
   header(name: string, value: string): FastifyReply;
+  headers(values: Record<string, string>): FastifyReply;
   getHeader(name: string): OutgoingHttpHeaders[string];
   removeHeader(name: string): unknown;
   send(body?: string): unknown;
@@ -49,7 +50,6 @@ export function splitTarget(request: NativeRequest): { path: string; query: stri
 
 export function setHeader(response: NativeResponse, name: string, value: string): void {
   if ('raw' in response) response.header(name, value);
-  else if (name === 'Set-Cookie') response.appendHeader(name, value);
   else response.setHeader(name, value);
 }
 
@@ -59,10 +59,9 @@ export function removeHeader(response: NativeResponse, name: string): void {
 }
 
 export function send(response: NativeResponse, { status, headers, body }: Reply): void {
-  for (const name in headers) setHeader(response, name, headers[name]!);
-  if ('raw' in response) response.code(status).send(body);
-  else {
-    response.statusCode = status;
-    response.end(body);
-  }
+  if ('raw' in response) return void response.code(status).headers(headers).send(body);
+  const { 'Set-Cookie': cookie, ...rest } = headers;
+  if (cookie) response.appendHeader('Set-Cookie', cookie);
+  if (status !== 204) rest['Content-Length'] = String(Buffer.byteLength(body ?? ''));
+  response.writeHead(status, rest).end(body);
 }

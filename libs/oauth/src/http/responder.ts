@@ -13,7 +13,7 @@ import { json, type Reply } from './reply.js';
 const NO_STORE = { 'Cache-Control': 'no-store', Pragma: 'no-cache' };
 
 const HEADERS_BY_KIND: Record<EndpointKind, Record<string, string>> = {
-  api: { ...NO_STORE, ...CORS_HEADERS },
+  api: NO_STORE,
   session: NO_STORE,
   page: {
     ...NO_STORE,
@@ -40,6 +40,9 @@ export class Responder {
   ): Promise<void> {
     const request = new HttpRequest(native, response);
     Object.assign(request.replyHeaders, HEADERS_BY_KIND[kind]);
+    // What is answered to a GET may be cached, and then read from any origin.
+    const mayBeCrossOrigin = request.headers.origin !== undefined || request.method !== 'POST';
+    if (kind === 'api' && mayBeCrossOrigin) Object.assign(request.replyHeaders, CORS_HEADERS);
     let reply: Reply;
     try {
       const handlerName = handlerNames.get(request.method === 'HEAD' ? 'GET' : request.method);
@@ -48,13 +51,17 @@ export class Responder {
     } catch (error) {
       reply = await this.refusal(kind, toOAuthError(error), request);
     }
-    if (kind !== 'session') {
+    if (kind !== 'session' && mayBeCrossOrigin) {
       // The host's own CORS must not open the authorization endpoint (RFC 9700 §2.6), nor widen a client's origins.
       removeHeader(response, 'Access-Control-Allow-Origin');
       removeHeader(response, 'Access-Control-Allow-Credentials');
     }
     if (reply.headers['Cache-Control']) delete request.replyHeaders.Pragma;
-    send(response, { ...reply, headers: Object.assign(request.replyHeaders, reply.headers) });
+    send(response, {
+      status: reply.status,
+      headers: Object.assign(request.replyHeaders, reply.headers),
+      body: reply.body,
+    });
   }
 
   private async refusal(kind: EndpointKind, error: OAuthError, request: HttpRequest): Promise<Reply> {

@@ -16,6 +16,7 @@ export interface ApplicationFilter extends Page {
   ownerId?: string | number;
 }
 
+/** @internal */
 @Injectable()
 export class ApplicationStore {
   private readonly table: Table<AbstractApplication>;

@@ -2,7 +2,7 @@ import { type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { ThrottlerGuard } from '@nestjs/throttler';
 import { BearerAuthenticator } from '../guards/bearer-authenticator.js';
-import { PENDING, requestOf } from '../guards/guarded-request.js';
+import { findingsOf, requestOf } from '../guards/guarded-request.js';
 import { hostRequestCarrier } from '../guards/token-carriers.js';
 import { SKIP_OAUTH } from '../http/mount-endpoints.js';
 import { responseOf } from '../http/native.js';
@@ -39,7 +39,7 @@ export class ClientThrottlerGuard extends ThrottlerGuard {
     const bearer = this.moduleRef.get(BearerAuthenticator, { strict: false });
     const settings = this.moduleRef.get(GuardSettings, { strict: false });
     try {
-      return (await (request[PENDING] ??= bearer.authenticate(hostRequestCarrier(request, settings)))).token;
+      return (await (findingsOf(request).pending ??= bearer.authenticate(hostRequestCarrier(request, settings)))).token;
     } catch (error) {
       if (error instanceof OAuthError) return undefined;
       throw error;

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type GuardedRequest, PRINCIPAL, toHttpException } from '../../../oauth/src/guards/guarded-request.js';
+import type { NativeRequest } from '../../../oauth/src/http/native.js';
+import { findingsOf, toHttpException } from '../../../oauth/src/guards/guarded-request.js';
 import { UserDirectory } from '../../../oauth/src/host/user-directory.js';
 import { OAuthError } from '../../../oauth/src/protocol/oauth-error.js';
 import type { AbstractOAuth1AccessToken } from '../entities/access-token.entity.js';
@@ -19,7 +20,7 @@ interface Signer {
   user?: unknown;
 }
 
-export interface SignedHostRequest extends GuardedRequest {
+export interface SignedHostRequest extends NativeRequest {
   [SIGNER]?: Signer;
 }
 
@@ -47,7 +48,7 @@ export class SignedRequestAuthenticator {
       if (needs.token && !signer.token) throw problem('parameter_absent', 'This resource needs an access token.', 401);
       assertRealms(signer, needs.realms);
       request[SIGNER] = signer;
-      request[PRINCIPAL] = { user: signer.user };
+      findingsOf(request).principal = { user: signer.user };
       // Also when there is no user: a session cookie's user must not pass for the signer's.
       request.user = signer.user;
     } catch (error) {
