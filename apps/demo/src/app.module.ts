@@ -39,6 +39,8 @@ import { UsersModule } from './users/users.module.js';
         secret,
         scopes: { read: 'See your songs', write: 'Change your songs' },
         loginUrl: '/login',
+        // Every client of the demo is on loopback. A real host leaves this off.
+        consent: { rememberOnLoopback: true },
         // Each feature below is optional.
         device: {},
         registration: { policy: 'open', rateLimit: { limit: 300, windowSeconds: 600 } },

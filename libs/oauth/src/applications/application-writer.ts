@@ -5,8 +5,9 @@ import { Generators } from '../host/generators.js';
 import { OAuthEvents } from '../host/oauth-events.js';
 import { GrantType } from '../protocol/grant-types.js';
 import { withoutUndefined } from '../protocol/json.js';
-import { isPlainText } from '../protocol/limits.js';
+import { isIdentifier, isPlainText } from '../protocol/limits.js';
 import { OAuthError } from '../protocol/oauth-error.js';
+import { hasPrivateUseScheme } from '../protocol/redirect-uris.js';
 import { isLoopbackHost, parseUri } from '../protocol/urls.js';
 import { ApplicationStore } from '../storage/application.store.js';
 import { AuthorizationStore } from '../storage/authorization.store.js';
@@ -95,9 +96,9 @@ export class ApplicationWriter {
       ...given,
     });
     this.rules.assertValid(application, Object.keys(application));
-    // An owner could later point the client elsewhere and keep the sector.
-    if (given.sectorIdentifier === undefined && application.ownerId === null)
-      application.sectorIdentifier = sectorOf(application);
+    // Anyone else could name another client's host, and learn that client's pairwise subjects.
+    const isHostsOwn = application.ownerId === null && !application.isSelfRegistered();
+    if (given.sectorIdentifier === undefined && isHostsOwn) application.sectorIdentifier = sectorOf(application);
     return application;
   }
 
@@ -170,6 +171,7 @@ export class ApplicationWriter {
 /** The client type and the authentication method each imply the other. */
 function withImpliedValues(values: ApplicationValues, current?: AbstractApplication): ApplicationValues {
   const given = withoutUndefined(values);
+  if (!current && !given.authenticationMethod && isNativeApp(given)) given.clientType ??= 'public';
   if (given.authenticationMethod)
     given.clientType ??= given.authenticationMethod === 'none' ? 'public' : 'confidential';
   else if (given.clientType && given.clientType !== current?.clientType) {
@@ -178,19 +180,13 @@ function withImpliedValues(values: ApplicationValues, current?: AbstractApplicat
   return given;
 }
 
-/**
- * The host of the redirect URIs (OpenID Connect Core §8.1), where the client gets tokens at that host only.
- * Otherwise it could name another's host to learn that client's pairwise subjects.
- */
-export function sectorOf({ redirectUris = [], grantTypes = [] }: ApplicationValues): string | null {
-  const redirected: string[] = [
-    GrantType.authorizationCode,
-    GrantType.implicit,
-    GrantType.refreshToken,
-    GrantType.clientCredentials,
-  ];
-  const hosts = new Set(redirectUris.map((uri) => (uri.startsWith('https:') ? parseUri(uri)?.hostname : undefined)));
-  const [host] = hosts;
-  const isOwnHost = hosts.size === 1 && host !== undefined && host.length <= 255 && !isLoopbackHost(host);
-  return isOwnHost && grantTypes.every((grantType) => redirected.includes(grantType)) ? host : null;
+/** The one host of the redirect URIs (OpenID Connect Core §8.1). It is stored, so that an edit changes no subject. */
+function sectorOf({ redirectUris }: AbstractApplication): string | null {
+  const [host, ...others] = new Set(redirectUris.map((uri) => (uri.startsWith('https:') ? new URL(uri).hostname : '')));
+  return others.length === 0 && isIdentifier(host) && !isLoopbackHost(host) ? host : null;
+}
+
+/** An app with a scheme of its own runs on the user's device, and can keep no secret (RFC 8252 §8.4). */
+function isNativeApp({ redirectUris }: ApplicationValues): boolean {
+  return Array.isArray(redirectUris) && redirectUris.some((uri) => parseUri(uri) && hasPrivateUseScheme(uri));
 }

@@ -44,7 +44,7 @@ export class ClientAuthenticator {
       for (const clientId of credentials.clientIds) application ??= await this.directory.find(clientId, request);
       if (!application) throw refusal('No application has this client_id.');
       request.allowOriginOnlyIf((origin) => application!.allowsOrigin(origin));
-      await this.assertCredentials(application, credentials, endpoint);
+      await this.assertCredentials(application, credentials, endpoint, request);
       assertUsable(application);
       return application;
     } catch (error) {
@@ -58,6 +58,7 @@ export class ClientAuthenticator {
     application: AbstractApplication,
     { secrets, assertion }: ClientCredentials,
     endpoint: EndpointName,
+    request: HttpRequest,
   ): Promise<void> {
     const { authenticationMethod: method, clientType } = application;
     const signsAssertions = method.endsWith('_jwt');
@@ -70,7 +71,7 @@ export class ClientAuthenticator {
       if (secrets.length > 0) throw refusal('This client is public and has no secret.');
     } else if (signsAssertions) throw refusal(`This client must authenticate with ${method}.`);
     else if (secrets.length === 0) throw refusal('This client is confidential and must send its secret.');
-    else if (!(await this.secrets.matches(application, secrets))) throw refusal('The client secret is wrong.');
+    else if (!(await this.secrets.matches(application, secrets, request))) throw refusal('The client secret is wrong.');
   }
 
   /** RFC 6749 §5.2 */

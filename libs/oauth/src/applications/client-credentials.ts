@@ -25,7 +25,11 @@ export function readClientCredentials(authorization: string | undefined, params:
   const [clientId, secret] = [params.optional('client_id'), params.optional('client_secret')];
   const assertion = readAssertion(params);
   if ([basic?.secrets[0], secret, assertion].filter(Boolean).length > 1) {
-    throw new OAuthError('invalid_request', 'The client must authenticate in one way only.');
+    // RFC 7521 §4.2.1 names another error than RFC 6749 §5.2.
+    throw new OAuthError(
+      assertion ? 'invalid_client' : 'invalid_request',
+      'The client must authenticate in one way only.',
+    );
   }
   if (basic && clientId !== undefined && !basic.clientIds.includes(clientId)) {
     throw new OAuthError('invalid_client', 'The client_id differs from the one in the Authorization header.');

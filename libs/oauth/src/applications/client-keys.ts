@@ -41,7 +41,7 @@ export class ClientKeys {
           await this.noOlderThan(FRESH_MILLISECONDS, uri)
         )(header, token);
       } catch (error) {
-        if (!(error instanceof errors.JWKSNoMatchingKey || error instanceof OutboundError)) throw error;
+        if (error instanceof errors.JWKSMultipleMatchingKeys) throw error;
         // The client may have rotated its keys, or mended its server.
         return (await this.noOlderThan(COOLDOWN_MILLISECONDS, uri))(header, token);
       }

@@ -3,6 +3,7 @@ import { digestOf, safeEqual } from '../crypto/digests.js';
 import { Keyring } from '../crypto/keyring.js';
 import type { AbstractApplication, StoredSecret } from '../entities/application.entity.js';
 import { Generators } from '../host/generators.js';
+import { GuessLimiter } from './guess-limiter.js';
 import { SlowHasher } from './slow-hasher.js';
 
 export const SECRET_SEAL = 'client secret';
@@ -18,6 +19,7 @@ export interface NewSecret {
 @Injectable()
 export class ClientSecrets {
   private readonly slow = new SlowHasher();
+  private readonly guesses = new GuessLimiter();
 
   constructor(
     private readonly generators: Generators,
@@ -37,16 +39,17 @@ export class ClientSecrets {
       : { hash };
   }
 
-  async matches(application: AbstractApplication, candidates: string[]): Promise<boolean> {
-    for (const { hash } of liveSecrets(application)) {
-      for (const candidate of candidates) {
-        if (
-          hash.startsWith(FAST) ? safeEqual(hash, FAST + digestOf(candidate)) : await this.slow.matches(hash, candidate)
-        )
-          return true;
+  async matches(application: AbstractApplication, candidates: string[], sender: { address: string }): Promise<boolean> {
+    const hashes = liveSecrets(application).map(({ hash }) => hash);
+    if (candidates.some((candidate) => hashes.some((hash) => safeEqual(hash, FAST + digestOf(candidate))))) return true;
+    const slowHashes = hashes.filter((hash) => !hash.startsWith(FAST));
+    if (slowHashes.length === 0) return false;
+    return this.guesses.attempt(`${application.id} ${sender.address}`, async () => {
+      for (const hash of slowHashes) {
+        for (const candidate of candidates) if (await this.slow.matches(hash, candidate)) return true;
       }
-    }
-    return false;
+      return false;
+    });
   }
 
   /** The keys of `client_secret_jwt`. */

@@ -4,7 +4,7 @@ import { Settings } from '../options/settings.js';
 import { Fetcher, OutboundError, type OutboundResponse } from '../outbound/fetcher.js';
 import { isShallow, parseJsonObject } from '../protocol/json.js';
 import { isClientId } from '../protocol/limits.js';
-import { OAuthError } from '../protocol/oauth-error.js';
+import { OAuthError, unavailable } from '../protocol/oauth-error.js';
 import { isPast, MINUTE, secondsFromNow } from '../protocol/time.js';
 import { parseUri } from '../protocol/urls.js';
 import { ApplicationStore } from '../storage/application.store.js';
@@ -63,13 +63,13 @@ export class MetadataDocuments {
     stored: AbstractApplication | null,
     address: string,
   ): Promise<AbstractApplication> {
-    if (stored) return (await this.registration.replace(stored, await this.fetch(clientId))).application;
+    if (stored) return (await this.registration.replace(stored, await this.fetch(clientId, true))).application;
     const { rateLimit } = this.settings.metadataDocuments!;
     await this.counters.spend(
       { key: ['metadata document', address], ...rateLimit },
       'Too many new clients from this address.',
     );
-    const values = await this.fetch(clientId);
+    const values = await this.fetch(clientId, false);
     try {
       return (
         await this.writer.create({ ...values, clientId, registrationSource: 'metadata_document', verified: false })
@@ -82,7 +82,7 @@ export class MetadataDocuments {
     }
   }
 
-  private async fetch(clientId: string): Promise<ApplicationValues> {
+  private async fetch(clientId: string, isKnown: boolean): Promise<ApplicationValues> {
     try {
       const response = await this.fetcher.getDocument(clientId);
       return {
@@ -90,6 +90,10 @@ export class MetadataDocuments {
         registrationExpiresAt: secondsFromNow(this.cacheSeconds(response)),
       };
     } catch (error) {
+      // A client that holds tokens would discard them on a refusal.
+      if (isKnown && error instanceof OutboundError && error.isTransient) {
+        throw unavailable(`The metadata document of the client is not available: ${error.message}.`);
+      }
       throw error instanceof OutboundError || error instanceof InvalidApplicationError
         ? refusal(error.message.replace(/\.$/, ''))
         : error;

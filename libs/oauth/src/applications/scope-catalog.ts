@@ -3,7 +3,13 @@ import type { AbstractApplication } from '../entities/application.entity.js';
 import { Extensions } from '../host/extensions.js';
 import { type SelfRegisteredSettings, Settings } from '../options/settings.js';
 import { OAuthError } from '../protocol/oauth-error.js';
-import { INTROSPECTION_SCOPE, OFFLINE_ACCESS_SCOPE, scopesWithin, splitWords } from '../protocol/scopes.js';
+import {
+  INTROSPECTION_SCOPE,
+  OFFLINE_ACCESS_SCOPE,
+  OPENID_SCOPE,
+  scopesWithin,
+  splitWords,
+} from '../protocol/scopes.js';
 
 const OIDC_SCOPES = {
   openid: 'Know who you are',
@@ -31,15 +37,18 @@ export class ScopeCatalog {
   }
 
   /** The scopes that are not privileged, within any limit for self-registered clients. */
-  async open(limit?: Pick<SelfRegisteredSettings, 'scopes'>): Promise<string[]> {
+  async open(...limits: (Pick<SelfRegisteredSettings, 'scopes'> | undefined)[]): Promise<string[]> {
+    // An OpenID provider has to advertise `openid`, and what is advertised has to work.
+    const isWithinLimits = (scope: string): boolean =>
+      (this.settings.oidc && scope === OPENID_SCOPE) || limits.every((limit) => limit?.scopes?.includes(scope) ?? true);
     return Object.keys(await this.descriptions()).filter(
-      (scope) => !this.settings.privilegedScopes.includes(scope) && (limit?.scopes?.includes(scope) ?? true),
+      (scope) => !this.settings.privilegedScopes.includes(scope) && isWithinLimits(scope),
     );
   }
 
   /** Self-registering clients ask for all that is advertised, so it is no more than they may have. */
   advertised(): Promise<string[]> {
-    return this.open(this.settings.registration ?? this.settings.metadataDocuments);
+    return this.open(this.settings.registration, this.settings.metadataDocuments);
   }
 
   /** An API has no use for the user's profile, so its clients are not led to ask for it. */

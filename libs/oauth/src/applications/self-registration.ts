@@ -9,7 +9,7 @@ import { splitWords, unique } from '../protocol/scopes.js';
 import { isSecureUrl } from '../protocol/urls.js';
 import { ConsentStore } from '../storage/consent.store.js';
 import { InvalidApplicationError } from './application-rules.js';
-import { type ApplicationValues, ApplicationWriter, type SavedApplication, sectorOf } from './application-writer.js';
+import { type ApplicationValues, ApplicationWriter, type SavedApplication } from './application-writer.js';
 import type { ClientMetadata } from './client-metadata.dto.js';
 import { ScopeCatalog } from './scope-catalog.js';
 
@@ -75,7 +75,7 @@ export class SelfRegistration {
       idTokenAlgorithm: (oidc && (metadata.id_token_signed_response_alg as SigningAlgorithm | undefined)) ?? null,
       // A client may ask for more privacy than the host's default, never for less.
       subjectType: oidc && metadata.subject_type === 'pairwise' ? 'pairwise' : null,
-      sectorIdentifier: sectorOf({ redirectUris, grantTypes }),
+
       parRequired: Boolean(par && metadata.require_pushed_authorization_requests),
       dpopRequired: Boolean(options.dpop && metadata.dpop_bound_access_tokens),
       registrationMetadata: withoutUndefined({
@@ -98,18 +98,28 @@ export class SelfRegistration {
     return values;
   }
 
-  /** Trust and consent were given to the client as it was. With another name or destination it starts without them. */
+  /**
+   * Trust and consent were given to the client as it was. With another name or destination it starts without them,
+   * and while it is trusted it keeps the scopes that it was trusted with.
+   */
   async replace(
     found: AbstractApplication,
     values: ApplicationValues,
     assertCurrent?: (current: AbstractApplication) => void,
   ): Promise<SavedApplication> {
-    const identity = ({ name, redirectUris, grantTypes, logoUri }: ApplicationValues): string =>
-      JSON.stringify([name, redirectUris, grantTypes, logoUri]);
-    if (identity(found) !== identity(values)) await this.consents.forget({ applicationId: found.id });
+    if (identityOf(found) !== identityOf(values)) await this.consents.forget({ applicationId: found.id });
     return this.writer.update(found, (current) => {
       assertCurrent?.(current);
-      return identity(current) === identity(values) ? values : { ...values, verified: false, skipAuthorization: false };
+      const staysTrusted =
+        (current.verified || current.skipAuthorization) && identityOf(current) === identityOf(values);
+      return {
+        ...values,
+        ...(staysTrusted ? { allowedScopes: current.allowedScopes } : { verified: false, skipAuthorization: false }),
+        // Its users' subjects must not change (OpenID Connect Core §12.2), and the host may have set the other two.
+        subjectType: current.subjectType,
+        parRequired: current.parRequired || values.parRequired,
+        dpopRequired: current.dpopRequired || values.dpopRequired,
+      };
     });
   }
 
@@ -146,4 +156,15 @@ export class SelfRegistration {
     const asked = unique(metadata.response_types?.map(normalizeResponseType) ?? []).filter(isUsable);
     return asked.length > 0 ? asked : ['code', 'token'].filter(isUsable);
   }
+}
+
+function identityOf({
+  name,
+  logoUri,
+  clientType,
+  grantTypes,
+  redirectUris,
+  postLogoutRedirectUris,
+}: ApplicationValues): string {
+  return JSON.stringify([name, logoUri, clientType, grantTypes, redirectUris, postLogoutRedirectUris]);
 }

@@ -30,7 +30,11 @@ export class CallbackReader {
       );
     }
     const fallback = this.defaultModeOf(leniently(params, 'response_type') ?? '');
-    const asked = RESPONSE_MODES.find((mode) => mode === leniently(params, 'response_mode'));
+    const stated = params.optional('response_mode');
+    const asked = RESPONSE_MODES.find((mode) => mode === stated);
+    // OpenID Connect Core §3.1.2.6: there is no way to send this error that the client is known to read.
+    if (stated !== asked)
+      throw new OAuthError('invalid_request', `The response_mode ${quoted(stated!)} is not supported.`);
     const responseMode = asked === undefined || asked === 'query' ? fallback : asked;
     return { application, redirectUri: this.redirectUriOf(application, params), responseMode, state };
   }

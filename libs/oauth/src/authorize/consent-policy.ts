@@ -4,6 +4,7 @@ import { Settings } from '../options/settings.js';
 import { OAuthError } from '../protocol/oauth-error.js';
 import { hasPrivateUseScheme } from '../protocol/redirect-uris.js';
 import { OPENID_SCOPE } from '../protocol/scopes.js';
+import { isLoopbackHost } from '../protocol/urls.js';
 import type { AuthorizationRequest } from './authorization-request.js';
 
 /** What the user answered on the consent page. */
@@ -30,8 +31,9 @@ export class ConsentPolicy {
     if (prompts.includes('consent')) return true;
     if (application.skipAuthorization) return false;
     const isForced = (params.optional('approval_prompt') ?? this.settings.consent.approvalPrompt) === 'force';
-    // RFC 8252 §8.6: any app on the device could be the one that claims this scheme and client id.
-    const isAnonymous = application.clientType === 'public' && hasPrivateUseScheme(redirectUri);
+    // RFC 8252 §8.6: any program on the device could be the one that uses this client id and redirect URI.
+    const isLoopback = isLoopbackHost(new URL(redirectUri).hostname) && !this.settings.consent.rememberOnLoopback;
+    const isAnonymous = application.clientType === 'public' && (isLoopback || hasPrivateUseScheme(redirectUri));
     return (
       isForced || isAnonymous || !(await this.memory.covers(userId, application.id, { scopes: askedScopes, resources }))
     );

@@ -58,9 +58,11 @@ export class LoginPolicy {
       authTime >= asked.askedAt - CLOCK_TOLERANCE * 1000 &&
       this.fingerprintOf(session) !== asked.earlierSession;
     if (isTooOld && !isNewLogin) return 'The request needs a new login, and the user has not signed in again.';
-    if (expectedSubject !== undefined && expectedSubject !== this.subjects.subjectFor(application, session.userId)) {
+    const subject = this.subjects.subjectFor(application, session.userId);
+    if ((expectedSubject ?? subject) !== subject || claims?.subjects?.includes(subject) === false) {
       return 'The signed-in user is not the one that the request names.';
     }
+    if (claims?.idToken.includes('auth_time') && !session.authTime) return 'The time of the login is not known.';
     if (claims?.essentialAcrValues && !claims.essentialAcrValues.includes(session.acr ?? ''))
       return 'The login does not have the essential acr.';
     return undefined;

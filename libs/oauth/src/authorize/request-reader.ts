@@ -9,7 +9,7 @@ import { OAuthError, quoted } from '../protocol/oauth-error.js';
 import type { Params } from '../protocol/params.js';
 import { type CodeChallenge, readCodeChallenge } from '../protocol/pkce.js';
 import { hasPrivateUseScheme } from '../protocol/redirect-uris.js';
-import { splitWords, unique } from '../protocol/scopes.js';
+import { OFFLINE_ACCESS_SCOPE, splitWords, unique } from '../protocol/scopes.js';
 import { IdTokens } from '../tokens/id-tokens.js';
 import { UserClaims } from '../tokens/user-claims.js';
 import type { AuthorizationRequest, Callback } from './authorization-request.js';
@@ -43,7 +43,10 @@ export class RequestReader {
     const words = handler ? [] : responseType.split(' ');
     if (words.includes('token')) this.assertBearerAllowed(callback);
 
-    const scopes = await this.scopes.resolve(application, params.optional('scope'));
+    // OpenID Connect Core §11: offline_access is ignored unless a code is returned.
+    const scopes = (await this.scopes.resolve(application, params.optional('scope'))).filter(
+      (scope) => scope !== OFFLINE_ACCESS_SCOPE || words.includes('code'),
+    );
     return {
       ...callback,
       params,
@@ -109,9 +112,6 @@ export class RequestReader {
     const hint = hintToken === undefined ? undefined : await this.idTokens.readHint(hintToken);
     if (hint && hint.clientId !== application.clientId)
       throw new OAuthError('invalid_request', 'The id_token_hint was issued to another client.');
-    if (hint && claims?.subject !== undefined && claims.subject !== hint.subject) {
-      throw new OAuthError('invalid_request', "The id_token_hint and the 'sub' in claims name different users.");
-    }
     const available = claims ? await this.scopes.availableTo(application) : [];
     const behindClaims = this.userClaims
       .scopesOf(claims ? [...claims.idToken, ...claims.userInfo] : [])
@@ -119,7 +119,7 @@ export class RequestReader {
     return {
       nonce,
       claims,
-      expectedSubject: hint?.subject ?? claims?.subject,
+      expectedSubject: hint?.subject,
       askedScopes: unique([...scopes, ...behindClaims]),
     };
   }

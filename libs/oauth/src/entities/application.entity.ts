@@ -107,7 +107,8 @@ export abstract class AbstractApplication {
   }
 
   allowsOrigin(origin: string): boolean {
-    return this.allowedOrigins.includes(origin);
+    // As with redirect URIs, a loopback origin matches on any port.
+    return this.allowedOrigins.some((allowed) => matchesRedirectUri(allowed, origin));
   }
 
   isSelfRegistered(): boolean {

@@ -67,21 +67,25 @@ export class RefreshTokenGrant implements GrantHandler {
     const scopes = narrowScopes(request.params.optional('scope'), authorization.scopes).filter((scope) =>
       available.includes(scope),
     );
-    const resources = narrowResources(request.resources, authorization.resources);
+    const resources = narrowResources(request.resources, authorization.resources, this.settings.guards);
     return this.minter.mint({
       context: contextOf(request, { userId: authorization.userId, scopes, resources }),
       authorization,
       user: await this.issuer.ownerOf(authorization.userId),
       dpopThumbprint: request.dpopThumbprint,
-      refreshToken: this.options.rotation ? this.successorOf(value, authorization) : value,
+      refreshToken: this.options.rotation ? this.successorOf(value, authorization, request) : value,
       idToken: {},
       metadata,
     });
   }
 
-  /** Derived, not random: parallel requests and retries all get the same successor, though only digests are stored. */
-  private successorOf(value: string, { id }: Authorization): string {
-    return this.generators.token('refresh_token', this.keyring.mac('refresh-successor', `${id}:${value}`));
+  /**
+   * Derived, not random: parallel requests and retries all get the same successor, though only digests are stored.
+   * A public client's key is part of it, so that a retry cannot take the binding off a successor.
+   */
+  private successorOf(value: string, { id }: Authorization, { application, dpopThumbprint }: TokenRequest): string {
+    const key = application.clientType === 'public' ? dpopThumbprint : null;
+    return this.generators.token('refresh_token', this.keyring.mac('refresh-successor', `${id}:${key}:${value}`));
   }
 
   /** Whoever loses the race reads the row again, and finds either a retry within the grace or a refusal. */

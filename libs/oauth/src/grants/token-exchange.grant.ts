@@ -78,8 +78,9 @@ export class TokenExchangeGrant implements GrantHandler {
     assertAccessTokenType(`${name}_type`, params.required(`${name}_type`));
     const token = (await this.verifier.findValid(value))?.token;
     if (!token) throw new OAuthError('invalid_request', `The ${name} is unknown, expired or revoked.`);
-    // A client must not shed the binding of its own token. A service that received one cannot prove the key.
-    if (token.dpopThumbprint && token.applicationId === application.id && token.dpopThumbprint !== dpopThumbprint) {
+    // A service that received a subject token from another client cannot prove its key. Any other must be proved.
+    const isReceived = name === 'subject_token' && token.applicationId !== application.id;
+    if (token.dpopThumbprint && !isReceived && token.dpopThumbprint !== dpopThumbprint) {
       throw new OAuthError('invalid_request', `The ${name} is bound to a DPoP key that this request does not prove.`);
     }
     return token;

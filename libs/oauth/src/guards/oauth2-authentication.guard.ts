@@ -28,7 +28,8 @@ export class OAuth2Authentication implements CanActivate {
       if (!token) return true;
       if (!alternatives.some((scopes) => token.allowsScopes(scopes)))
         throw this.authenticator.insufficientScope(request, alternatives);
-      return await this.allowsToken(token, context);
+      if (await this.allowsToken(token, context)) return true;
+      throw this.authenticator.insufficientScope(request, []);
     } catch (error) {
       throw toHttpException(error, request);
     }
@@ -52,7 +53,7 @@ export class OAuth2Authentication implements CanActivate {
     return [[]];
   }
 
-  /** A last check of your own, on a valid token that has the scopes. False gives Nest's 403. */
+  /** A last check of your own, on a valid token that has the scopes. False gives a 403. */
   protected allowsToken(_token: VerifiedToken, _context: ExecutionContext): boolean | Promise<boolean> {
     return true;
   }

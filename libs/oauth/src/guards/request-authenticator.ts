@@ -28,7 +28,7 @@ export class RequestAuthenticator {
   /** `alternatives` are the sets of scopes that would each have been enough. */
   insufficientScope(request: NativeRequest, alternatives: string[][]): OAuthError {
     const wanted = alternatives.map((scopes) => `'${scopes.join(' ')}'`).join(' or ');
-    const description = wanted ? `The access token needs the scope ${wanted}.` : 'No scope allows this method here.';
+    const description = wanted ? `The access token needs the scope ${wanted}.` : 'No scope allows this request.';
     return this.bearer.insufficientScope(
       hostRequestCarrier(request, this.settings),
       description,

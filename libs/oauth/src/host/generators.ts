@@ -11,9 +11,9 @@ export class Generators {
 
   token(kind: TokenKind, random: string = randomToken()): string {
     const token = this.settings.options.generators?.token?.(kind, random) ?? random;
-    // RFC 6750 §2.1
-    if (token === random || /^[\w.~+/-]{16,4096}=*$/.test(token)) return token;
-    throw new TypeError('"generators.token" must return 16 to 4096 characters from A-Z a-z 0-9 - . _ ~ + /');
+    // RFC 6750 §2.1, and room for the 160 bits of RFC 6749 §10.10.
+    if (token === random || /^[\w.~+/-]{27,4096}=*$/.test(token)) return token;
+    throw new TypeError('"generators.token" must return 27 to 4096 characters from A-Z a-z 0-9 - . _ ~ + /');
   }
 
   /** Hex, so that it never starts with a dash that a command line would take for a flag. */

@@ -38,6 +38,9 @@ interface FastifyInstance {
 /** Tells Fastify that there is no body left to parse; the raw headers stay as they came. */
 const NO_BODY = { 'content-type': undefined, 'content-length': undefined, 'transfer-encoding': undefined };
 
+/** RFC 9700 §2.6 */
+const NO_PREFLIGHT = { status: 405, headers: { Allow: 'GET, POST' } };
+
 const TOO_LARGE = new OAuthError('invalid_request', `The body is larger than ${LIMITS.bodyBytes} bytes.`);
 
 /** Fits our paths into the host's router: outside its global prefix, and ahead of its body parsers and CORS. */
@@ -102,7 +105,8 @@ export class HostRouter {
     const { path } = splitTarget(request);
     const kind = this.anyClaim.test(path) ? this.claims.find(({ pattern }) => pattern.test(path))?.kind : undefined;
     if (!kind) return next();
-    if (request.method === 'OPTIONS' && kind === 'api') return send(response, preflight(request.headers));
+    if (request.method === 'OPTIONS' && kind !== 'session')
+      return send(response, kind === 'api' ? preflight(request.headers) : NO_PREFLIGHT);
     readBody(messageOf(request), (fits) => {
       if (!fits)
         return send(response, json(TOO_LARGE, 413, { Connection: 'close', ...(kind === 'api' && CORS_HEADERS) }));

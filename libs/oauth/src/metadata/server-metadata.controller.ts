@@ -56,13 +56,14 @@ export class ServerMetadataController {
       protected_resources: options.resourceMetadata && guards.resources.map(({ resource }) => resource),
       ...(this.settings.oidc && this.openId()),
     };
-    return json(document, 200, PUBLIC_CACHE);
+    // RFC 8414 §3.2 leaves empty lists out, but §2 requires this one even of a server that has no response type.
+    const members = Object.entries(document).filter(([, value]) => !Array.isArray(value) || value.length > 0);
+    return json({ issuer, response_types_supported: [], ...Object.fromEntries(members) }, 200, PUBLIC_CACHE);
   }
 
   private authorizationEndpoint(): JsonObject {
     const { settings } = this;
-    // RFC 8414 §2 requires the member even of a server that has no such endpoint.
-    if (!settings.serves('authorize')) return { response_types_supported: [] };
+    if (!settings.serves('authorize')) return {};
     return {
       authorization_endpoint: settings.url('authorize'),
       response_types_supported: unique([

@@ -10,6 +10,7 @@ import { Endpoint, Route } from '../http/endpoint.js';
 import type { HttpRequest } from '../http/http-request.js';
 import { PageRenderer } from '../http/pages/page-renderer.js';
 import { redirect, type Reply } from '../http/reply.js';
+import { Subjects } from '../keys/subjects.js';
 import { Settings } from '../options/settings.js';
 import { LIMITS } from '../protocol/limits.js';
 import { OAuthError, quoted } from '../protocol/oauth-error.js';
@@ -26,6 +27,8 @@ interface LogoutRequest {
   application?: AbstractApplication;
   /** Where the browser goes once the user is signed out. */
   returnUrl?: string;
+  /** Whom the `id_token_hint` names. */
+  subject?: string;
 }
 
 /** OpenID Connect RP-Initiated Logout. A signed-in user is always asked (§2). */
@@ -35,6 +38,7 @@ export class LogoutController {
     private readonly settings: Settings,
     private readonly directory: ClientDirectory,
     private readonly idTokens: IdTokens,
+    private readonly subjects: Subjects,
     private readonly users: UserDirectory,
     private readonly extensions: Extensions,
     private readonly logout: OAuthLogoutService,
@@ -75,7 +79,7 @@ export class LogoutController {
     // While the session lasts, a failure here can be tried again.
     await this.logout.endSession({ ...session, id: session.userId });
     await this.extensions.users!.logout!(request.native, request.response);
-    return this.signedOut(request, logout);
+    return this.signedOut(request, logout, session.userId);
   }
 
   private async read(request: HttpRequest, params: Params): Promise<LogoutRequest> {
@@ -97,15 +101,18 @@ export class LogoutController {
         `The post_logout_redirect_uri ${quoted(uri)} is not registered for this application.`,
       );
     }
-    // §3: without a hint the target must be known to be legitimate, and anyone can register an unverified one.
-    return {
-      application,
-      returnUrl: hint || application.verified ? withQuery(uri, { state: params.optional('state') }) : undefined,
-    };
+    return { application, subject: hint?.subject, returnUrl: withQuery(uri, { state: params.optional('state') }) };
   }
 
-  private signedOut(request: HttpRequest, { returnUrl }: LogoutRequest): Promise<Reply> {
-    return returnUrl
+  /** §3: the target must be known to be legitimate. An unverified client's is only to a user who had signed in to it. */
+  private signedOut(
+    request: HttpRequest,
+    { application, subject, returnUrl }: LogoutRequest,
+    userId?: string,
+  ): Promise<Reply> {
+    const isKnownToUser =
+      application && userId !== undefined && subject === this.subjects.subjectFor(application, userId);
+    return returnUrl && (application!.verified || isKnownToUser)
       ? this.redirects.to(request, returnUrl)
       : this.pages.render(request, logoutOutcomePage, { signedOut: true });
   }

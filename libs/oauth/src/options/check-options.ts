@@ -89,11 +89,15 @@ const moduleRules = group<OAuthModuleOptions>({
       graceSeconds: is.wholeNumber('seconds', 0, DAY),
     }),
   ),
-  authorizationCode: group<Feature.AuthorizationCodeOptions>({ lifetimeSeconds: seconds, pkceRequired: flag }),
+  authorizationCode: group<Feature.AuthorizationCodeOptions>({
+    lifetimeSeconds: is.wholeNumber('seconds', 1, 600),
+    pkceRequired: flag,
+  }),
   consent: group<Feature.ConsentOptions>({
     approvalPrompt: oneOf('auto', 'force'),
     lifetimeSeconds: seconds,
     singleAuthorization: flag,
+    rememberOnLoopback: flag,
   }),
   guards: guardRules,
   // The names within are checked by the renderer, which knows them.

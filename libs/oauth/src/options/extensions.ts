@@ -77,8 +77,8 @@ export interface OAuthHooks {
   allowsRefreshToken?(context: IssueContext): Awaitable<boolean>;
   /** Members to add to the token response. The standard ones cannot be replaced, here or in the next two. */
   tokenResponse?(token: AbstractAccessToken, context: IssueContext): Awaitable<JsonObject | undefined>;
-  /** Members to add to the introspection of an active access token. */
-  introspection?(token: AbstractAccessToken): Awaitable<JsonObject | undefined>;
+  /** Members to add to the introspection of an active access token. False reports it inactive to this caller. */
+  introspection?(token: AbstractAccessToken, caller: AbstractApplication): Awaitable<JsonObject | false | undefined>;
   /** Claims to add to a JWT access token. */
   accessTokenClaims?(token: AbstractAccessToken, context: IssueContext): Awaitable<JsonObject | undefined>;
   /** The final claims of an ID token. */

@@ -11,7 +11,7 @@ export interface AccessTokenOptions {
   lifetimeSeconds?: number | ((context: IssueContext) => Awaitable<number>);
   /** `jwt` follows RFC 9068. Default: `opaque`. */
   format?: 'opaque' | 'jwt';
-  /** The `aud` of a JWT that names no resource. Default: the issuer. */
+  /** The resource of a JWT whose request names none. Default: such a JWT is unrestricted, with the issuer as `aud`. */
   defaultAudience?: string;
 }
 
@@ -42,6 +42,8 @@ export interface ConsentOptions {
   lifetimeSeconds?: number;
   /** A user's new authorization of an application ends their earlier ones. Default: false. */
   singleAuthorization?: boolean;
+  /** Spares a public client with a loopback redirect URI the page, though any local program can pose as it. Default: false. */
+  rememberOnLoopback?: boolean;
 }
 
 /** Consent and device approval as JSON, for a front end that is a single-page app. */

@@ -34,7 +34,7 @@ export class GuardSettings {
     options: GuardSources,
   ) {
     Object.assign(this, withoutUndefined(options.guards ?? {}));
-    this.baseUrl = trimFinalSlash(options.guards?.baseUrl ?? baseUrl);
+    this.baseUrl = trimFinalSlash(new URL(options.guards?.baseUrl ?? baseUrl).href);
     const resources = options.resourceMetadata
       ? (options.resourceMetadata.resources ?? [{ resource: this.baseUrl }])
       : [];

@@ -36,7 +36,7 @@ export class Settings {
   readonly origin: string;
   readonly privilegedScopes: string[];
   readonly guards: GuardSettings;
-  readonly accessToken: Required<Feature.AccessTokenOptions>;
+  readonly accessToken: Defaulted<Feature.AccessTokenOptions, 'lifetimeSeconds' | 'format'>;
   readonly refreshToken?: Required<Feature.RefreshTokenOptions>;
   readonly authorizationCode: Required<Feature.AuthorizationCodeOptions>;
   readonly consent: Required<Feature.ConsentOptions>;
@@ -72,7 +72,6 @@ export class Settings {
     this.accessToken = withDefaults(options.accessToken, {
       lifetimeSeconds: HOUR,
       format: 'opaque',
-      defaultAudience: this.issuer,
     });
     if (options.refreshToken !== false) {
       this.refreshToken = withDefaults(options.refreshToken, {
@@ -88,6 +87,7 @@ export class Settings {
       approvalPrompt: 'auto',
       lifetimeSeconds: 365 * DAY,
       singleAuthorization: false,
+      rememberOnLoopback: false,
     });
     this.database = withDefaults(options.database, { timeoutSeconds: 5 });
     this.cleanup = withDefaults(options.cleanup || undefined, {

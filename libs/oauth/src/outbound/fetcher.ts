@@ -3,6 +3,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
+import { unavailable } from '../protocol/oauth-error.js';
 import { parseUri } from '../protocol/urls.js';
 
 /** Limits on the requests that this server makes to addresses that clients name. */
@@ -28,7 +29,15 @@ export interface OutboundResponse {
 }
 
 /** Its message is safe to show a client: it says nothing of what a name resolved to. */
-export class OutboundError extends Error {}
+export class OutboundError extends Error {
+  /** True when the same request may work later. */
+  readonly isTransient: boolean;
+
+  constructor(message: string, { isTransient = false }: { isTransient?: boolean } = {}) {
+    super(message);
+    this.isTransient = isTransient;
+  }
+}
 
 /** The one way out to URLs that clients supply: https only, public addresses only, no redirects, bounded. */
 export class Fetcher {
@@ -43,6 +52,7 @@ export class Fetcher {
     const redirected = response.status >= 300 && response.status < 400;
     throw new OutboundError(
       `it answered with status ${response.status}${redirected ? '; redirects are not followed' : ''}`,
+      { isTransient: response.status >= 500 || response.status === 429 },
     );
   }
 
@@ -53,7 +63,8 @@ export class Fetcher {
   private async send(target: string, form?: string): Promise<OutboundResponse> {
     const url = parseUri(target);
     if (url?.protocol !== 'https:' || url.username || url.password) throw new OutboundError('it is not an https URL');
-    if (this.underWay >= (this.options.maxConcurrent ?? 32)) throw new OutboundError('too many requests are under way');
+    if (this.underWay >= (this.options.maxConcurrent ?? 32))
+      throw unavailable('Too many requests to other servers are under way. Try again shortly.');
     const signal = AbortSignal.timeout((this.options.timeoutSeconds ?? 5) * 1000);
     this.underWay++;
     try {
@@ -62,7 +73,7 @@ export class Fetcher {
     } catch (error) {
       if (error instanceof OutboundError) throw error;
       throw new OutboundError(signal.aborted ? 'it did not answer in time' : 'it could not be reached', {
-        cause: error,
+        isTransient: true,
       });
     } finally {
       this.underWay--;
@@ -91,6 +102,8 @@ export class Fetcher {
       })
         .on('response', resolve)
         .on('error', reject)
+        // After a 101 there is neither a response nor an error.
+        .on('close', () => reject(new Error('The connection closed.')))
         .end(form);
     });
   }

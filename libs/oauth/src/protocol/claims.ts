@@ -19,8 +19,8 @@ export interface RequestedClaims {
 }
 
 export interface ClaimsParameter extends RequestedClaims {
-  /** The only user for whom the request may succeed (§5.5.1). */
-  subject?: string;
+  /** The only users for whom the request may succeed (§5.5.1). */
+  subjects?: string[];
   /** The login must have one of these (§5.5.1.1). */
   essentialAcrValues?: string[];
 }
@@ -32,12 +32,12 @@ export function parseClaimsParameter(text: string | undefined): ClaimsParameter 
   if (!request || !isShallow(request)) throw new OAuthError('invalid_request', "'claims' must be a JSON object.");
   const idToken = claimRequests(request, 'id_token');
   const { sub, acr } = idToken;
-  const acrValues = acr?.essential === true ? [acr.values ?? acr.value ?? []].flat().filter(isString) : [];
+
   return {
     idToken: Object.keys(idToken),
     userInfo: Object.keys(claimRequests(request, 'userinfo')),
-    subject: isString(sub?.value) ? sub.value : undefined,
-    essentialAcrValues: acrValues.length > 0 ? acrValues : undefined,
+    subjects: demandedValues('sub', sub),
+    essentialAcrValues: acr?.essential === true ? demandedValues('acr', acr) : undefined,
   };
 }
 
@@ -49,6 +49,8 @@ function claimRequests(request: JsonObject, member: string): Record<string, Json
   throw new OAuthError('invalid_request', `In 'claims', '${member}' must map each claim to null or an object.`);
 }
 
-function isString(value: unknown): value is string {
-  return typeof value === 'string';
+function demandedValues(claim: string, request: JsonObject | null | undefined): string[] | undefined {
+  const values = [request?.values ?? request?.value ?? []].flat();
+  if (values.every((value) => typeof value === 'string')) return values.length > 0 ? values : undefined;
+  throw new OAuthError('invalid_request', `In 'claims', the values of '${claim}' must be strings.`);
 }

@@ -31,10 +31,17 @@ export function findResource(resources: readonly string[], wanted: string): stri
   return resources.find((resource) => canonical(resource) === canonical(wanted));
 }
 
-/** A later request may pick from what was granted, and inherits all of it otherwise (RFC 8707 §2.2). */
-export function narrowResources(requested: readonly string[], granted: readonly string[]): string[] {
+/**
+ * A later request may pick from what was granted, and inherits all of it otherwise (RFC 8707 §2.2). A grant without
+ * resources covers every one, unless the host demands an audience, in which case it covers none.
+ */
+export function narrowResources(
+  requested: readonly string[],
+  granted: readonly string[],
+  { requireAudience }: { requireAudience: boolean },
+): string[] {
   if (requested.length === 0) return [...granted];
-  if (granted.length === 0) return [...requested];
+  if (granted.length === 0 && !requireAudience) return [...requested];
   return unique(
     requested.map((resource) => {
       const match = findResource(granted, resource);

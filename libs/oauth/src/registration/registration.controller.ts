@@ -59,7 +59,7 @@ export class RegistrationController {
   async update(request: HttpRequest): Promise<Reply> {
     const application = await this.clientOf(request);
     const body = request.json(BAD_METADATA);
-    await this.assertSameClient(application, body);
+    await this.assertSameClient(application, body, request);
     const { values, token } = await this.read(body);
     // Checked again under the row's lock, so that of two updates with one token only one succeeds.
     const saved = await this.registration.replace(application, values, (current) => assertToken(current, request));
@@ -97,11 +97,12 @@ export class RegistrationController {
   private async assertSameClient(
     application: AbstractApplication,
     { client_id, client_secret }: JsonObject,
+    request: HttpRequest,
   ): Promise<void> {
     if (client_id !== application.clientId)
       throw new OAuthError(BAD_METADATA, 'client_id must be present, and be the id of this client.');
     if ((client_secret ?? '') === '') return;
-    if (typeof client_secret !== 'string' || !(await this.secrets.matches(application, [client_secret]))) {
+    if (typeof client_secret !== 'string' || !(await this.secrets.matches(application, [client_secret], request))) {
       throw new OAuthError(BAD_METADATA, 'client_secret must be the current secret, or be left out.');
     }
   }

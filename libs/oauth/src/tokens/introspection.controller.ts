@@ -71,8 +71,10 @@ export class IntrospectionController {
   private async describeAccessToken(token: AbstractAccessToken, caller: Caller): Promise<JsonObject | undefined> {
     if (!caller.seesAll && token.applicationId !== caller.application.id) return undefined;
     const { hooks } = this.extensions;
+    const extra = hooks.introspection && (await hooks.introspection(token, caller.application));
+    if (extra === false) return undefined;
     return {
-      ...(hooks.introspection && (await hooks.introspection(token))),
+      ...extra,
       active: true,
       token_type: token.dpopThumbprint ? 'DPoP' : 'Bearer',
       ...accessTokenClaims(token, this.settings.issuer, this.subjectFor(token.userId, caller)),

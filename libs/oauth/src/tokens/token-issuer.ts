@@ -93,7 +93,7 @@ export class TokenIssuer {
   ): Promise<TokenResponse | undefined> {
     const context = contextOf(request, {
       ...authorization,
-      resources: narrowResources(request.resources, authorization.resources),
+      resources: narrowResources(request.resources, authorization.resources, this.settings.guards),
     });
     const user = await this.ownerOf(authorization.userId);
     const refreshToken = await this.newRefreshToken(context);

@@ -61,9 +61,10 @@ export class TokenMinter {
     const { context, authorization, user } = order;
     const { hooks } = this.extensions;
     const accessToken = await this.draftAccessToken(order);
-    const format = context.application.accessTokenFormat ?? this.settings.accessToken.format;
-    const value =
-      format === 'jwt' ? await this.signAccessToken(accessToken, context) : this.generators.token('access_token');
+
+    const value = this.isJwt(context)
+      ? await this.signAccessToken(accessToken, context)
+      : this.generators.token('access_token');
     accessToken.digest = digestOf(value);
 
     const refreshToken =
@@ -106,7 +107,7 @@ export class TokenMinter {
       authorizationId: authorization?.id ?? null,
       userId: context.userId,
       scopes: [...context.scopes],
-      resources: [...context.resources],
+      resources: this.resourcesOf(context),
       metadata: order.metadata ? structuredClone(order.metadata) : {},
       dpopThumbprint: order.dpopThumbprint,
       actor: order.actor ?? null,
@@ -120,9 +121,21 @@ export class TokenMinter {
     return token;
   }
 
+  private isJwt({ application }: IssueContext): boolean {
+    return (application.accessTokenFormat ?? this.settings.accessToken.format) === 'jwt';
+  }
+
+  /** The row names the audience that the JWT does, so that guards and introspection agree with offline verifiers. */
+  private resourcesOf(context: IssueContext): string[] {
+    const { defaultAudience } = this.settings.accessToken;
+    return context.resources.length === 0 && defaultAudience && this.isJwt(context)
+      ? [defaultAudience]
+      : [...context.resources];
+  }
+
   /** RFC 9068 §2. This server finds the token by its digest like any other, which keeps it revocable. */
   private async signAccessToken(token: AbstractAccessToken, context: IssueContext): Promise<string> {
-    const { issuer, accessToken: options } = this.settings;
+    const { issuer } = this.settings;
     const { resources, userId, application, authorization } = token;
     const subject = userId === null ? token.clientId : this.subjects.subjectFor(application, userId);
     const claims = {
@@ -131,9 +144,9 @@ export class TokenMinter {
       amr: authorization?.login?.amr,
       ...(await this.extensions.hooks.accessTokenClaims?.(token, context)),
       ...accessTokenClaims(token, issuer, subject),
-      aud: resources.length > 1 ? resources : (resources[0] ?? options.defaultAudience),
+      aud: resources.length > 1 ? resources : (resources[0] ?? issuer),
       // `aud` is required, and alone it cannot tell "no resource" from "the resource at the issuer's URL".
-      any_resource: resources.length === 0 && options.defaultAudience === issuer ? true : undefined,
+      any_resource: resources.length === 0 ? true : undefined,
       jti: randomUUID(),
     };
     const jwt = await this.keys.sign(claims, 'at+jwt', this.keys.defaultAlgorithm);

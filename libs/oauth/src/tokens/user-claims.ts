@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ScopeCatalog } from '../applications/scope-catalog.js';
 import type { AbstractApplication } from '../entities/application.entity.js';
 import { Extensions } from '../host/extensions.js';
 import { Settings } from '../options/settings.js';
@@ -14,6 +15,7 @@ export class UserClaims {
   constructor(
     settings: Settings,
     private readonly extensions: Extensions,
+    private readonly scopes: ScopeCatalog,
   ) {
     this.claimsByScope = [
       ...Object.entries(STANDARD_SCOPE_CLAIMS),
@@ -42,7 +44,9 @@ export class UserClaims {
     scopes: string[],
     approvedClaims: string[] = [],
   ): Promise<JsonObject> {
-    const claims = unique([...this.claimsOf(scopes), ...approvedClaims]);
+    // A claim that was approved by name still goes when the application loses its scope.
+    const allowed = approvedClaims.length > 0 ? this.claimsOf(await this.scopes.availableTo(application)) : [];
+    const claims = unique([...this.claimsOf(scopes), ...approvedClaims.filter((claim) => allowed.includes(claim))]);
     if (claims.length === 0) return {};
     const all = (await this.extensions.users?.claims?.(user, { application, scopes, claims })) ?? {};
     // OpenID Connect Core §5.3.2: a claim without a value is left out.

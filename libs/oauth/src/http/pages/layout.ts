@@ -3,7 +3,7 @@ import { Html, html } from './html.js';
 import type { LayoutView, PageContext } from './page-options.js';
 import { STYLESHEET } from './stylesheet.js';
 
-const SUBMIT = 'document.forms[0].submit()';
+const SUBMIT = 'document.currentScript.previousElementSibling.submit()';
 
 export const STYLES = new Html(`<style>${STYLESHEET}</style>`);
 
