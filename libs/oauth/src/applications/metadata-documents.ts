@@ -11,7 +11,6 @@ import { ApplicationStore } from '../storage/application.store.js';
 import { CounterStore } from '../storage/counter.store.js';
 import { InvalidApplicationError } from './application-rules.js';
 import { type ApplicationValues, ApplicationWriter } from './application-writer.js';
-import { parseClientMetadata } from './client-metadata.dto.js';
 import { SelfRegistration } from './self-registration.js';
 
 /** Clients whose id is the URL of their metadata. The stored application is the cache that all replicas share. */
@@ -101,11 +100,11 @@ export class MetadataDocuments {
   }
 
   /** §4.1 of the draft. */
-  private read(clientId: string, text: string): Promise<ApplicationValues> {
+  private async read(clientId: string, text: string): Promise<ApplicationValues> {
     const document = parseJsonObject(text);
     if (!document || !isShallow(document)) throw refusal('it is not a JSON object');
     if (document.client_id !== clientId) throw refusal('its client_id differs from its URL');
-    const metadata = parseClientMetadata(document);
+    const metadata = await this.registration.parse(document);
     const method = (metadata.token_endpoint_auth_method ??= 'none');
     if (method.startsWith('client_secret') || 'client_secret' in document || 'client_secret_expires_at' in document) {
       throw refusal('it must not use a shared secret');

@@ -41,7 +41,7 @@ export class ScopeCatalog {
     // An OpenID provider has to advertise `openid`, and what is advertised has to work.
     const isWithinLimits = (scope: string): boolean =>
       (this.settings.oidc && scope === OPENID_SCOPE) || limits.every((limit) => limit?.scopes?.includes(scope) ?? true);
-    return Object.keys(await this.descriptions()).filter(
+    return (await this.names()).filter(
       (scope) => !this.settings.privilegedScopes.includes(scope) && isWithinLimits(scope),
     );
   }
@@ -63,7 +63,7 @@ export class ScopeCatalog {
       registrationSource
     ];
     const allowed = allowedScopes
-      ? Object.keys(await this.descriptions()).filter((scope) => allowedScopes.includes(scope))
+      ? (await this.names()).filter((scope) => allowedScopes.includes(scope))
       : await this.open(limit);
     const { scopes: backend } = this.extensions;
     if (!backend.availableTo) return allowed;
@@ -81,6 +81,13 @@ export class ScopeCatalog {
       throw new OAuthError('invalid_scope', "The parameter 'scope' is missing, and this client has no default scopes.");
     }
     return [...defaults, ...requested];
+  }
+
+  private async names(): Promise<string[]> {
+    const own = await this.extensions.scopes.all();
+    return Object.keys(this.builtIn)
+      .filter((name) => !Object.hasOwn(own, name))
+      .concat(Object.keys(own));
   }
 
   private async defaultsFor(application: AbstractApplication, available: string[]): Promise<string[]> {

@@ -44,6 +44,11 @@ export class SelfRegistration {
     private readonly consents: ConsentStore,
   ) {}
 
+  /** class-validator takes 15 MB, which a host without self-registration is spared. */
+  async parse(body: JsonObject): Promise<ClientMetadata> {
+    return (await import('./client-metadata.dto.js')).parseClientMetadata(body);
+  }
+
   /** Checked values, with every one that the client left out reset (RFC 7592 §2.2). */
   async valuesFrom(
     metadata: ClientMetadata,

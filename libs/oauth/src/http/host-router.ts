@@ -13,6 +13,7 @@ import {
   REPLY,
   send,
   splitTarget,
+  useHashTable,
 } from './native.js';
 import { json } from './reply.js';
 import { readBody } from './request-body.js';
@@ -82,9 +83,10 @@ export class HostRouter {
 
   private install({ httpAdapter }: HttpAdapterHost): void {
     if (httpAdapter.getType() === 'fastify') return this.installOnFastify(httpAdapter.getInstance<FastifyInstance>());
-    httpAdapter.use((request: NativeRequest, response: ServerResponse, next: () => void) =>
-      this.receive(request, response, next),
-    );
+    httpAdapter.use((request: NativeRequest, response: ServerResponse, next: () => void) => {
+      if (request.headers.authorization !== undefined) [request, response].forEach(useHashTable);
+      this.receive(request, response, next);
+    });
   }
 
   private installOnFastify(fastify: FastifyInstance): void {

@@ -65,3 +65,17 @@ export function send(response: NativeResponse, { status, headers, body }: Reply)
   if (status !== 204) rest['Content-Length'] = String(Buffer.byteLength(body ?? ''));
   response.writeHead(status, rest).end(body);
 }
+
+const [FIRST, SECOND] = [Symbol(), Symbol()];
+
+/**
+ * Express changes the prototype of each request and response, after which V8 builds a new hidden class for every
+ * property that is added to them. Deleting a property that is not the last makes it use a hash table instead,
+ * which is cheaper here and changes nothing that a program can see. docs/performance.md has the figures.
+ */
+export function useHashTable(requestOrResponse: object): void {
+  const target = requestOrResponse as Record<symbol, unknown>;
+  target[FIRST] = target[SECOND] = true;
+  delete target[SECOND];
+  delete target[FIRST];
+}

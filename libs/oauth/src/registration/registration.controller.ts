@@ -3,7 +3,6 @@ import {
   ApplicationWriter,
   type SavedApplication,
 } from '../applications/application-writer.js';
-import { parseClientMetadata } from '../applications/client-metadata.dto.js';
 import { ClientSecrets, usesSecret } from '../applications/client-secrets.js';
 import { SelfRegistration } from '../applications/self-registration.js';
 import { digestOf, safeEqual } from '../crypto/digests.js';
@@ -74,7 +73,7 @@ export class RegistrationController {
 
   private async read(body: JsonObject): Promise<{ values: ApplicationValues; token: string }> {
     const options = this.settings.registration!;
-    const metadata = parseClientMetadata(body);
+    const metadata = await this.registration.parse(body);
     metadata.token_endpoint_auth_method ??= 'client_secret_basic';
     const values = await this.registration.valuesFrom(
       metadata,

@@ -4,7 +4,7 @@ import { Authorization } from '../entities/authorization.entity.js';
 import { OAuthError } from '../protocol/oauth-error.js';
 import { Batcher, type Pending } from './batcher.js';
 import { Database, prepare, type Statement } from './database.js';
-import { hasSubscriber, insertsPlainly } from './plain-entities.js';
+import { hasSubscriber, insertsPlainly, travelsAsJson } from './plain-entities.js';
 
 /** The state of an authorization after one of its credentials is exchanged. */
 export type Advance = Pick<Authorization, 'currentDigest' | 'spentDigest' | 'spentAt' | 'expiresAt'>;
@@ -20,8 +20,6 @@ interface Write {
   spend?: Spend;
 }
 
-/** The column types that come through JSON unchanged. */
-const JSON_SAFE = ['character varying', 'text', 'uuid', 'smallint', 'integer', 'bigint', 'boolean'];
 const ADVANCED: (keyof Advance)[] = ['currentDigest', 'spentDigest', 'spentAt', 'expiresAt'];
 
 /**
@@ -51,12 +49,8 @@ export class IssueWriter {
 
   private canWrite(metadata: EntityMetadata): boolean {
     const { dataSource } = this.database;
-    if (!this.fits.has(metadata)) {
-      const isJsonSafe = metadata.columns.every(
-        (column) => !column.isArray && JSON_SAFE.includes(dataSource.driver.normalizeType(column)),
-      );
-      this.fits.set(metadata, isJsonSafe && insertsPlainly(metadata));
-    }
+    if (!this.fits.has(metadata))
+      this.fits.set(metadata, travelsAsJson(this.database, metadata) && insertsPlainly(metadata));
     return this.fits.get(metadata)! && !hasSubscriber(dataSource, metadata, ['beforeInsert', 'afterInsert']);
   }
 

@@ -1,12 +1,14 @@
 import type { EntityMetadata, FindManyOptions } from 'typeorm';
 import { Batcher, type Pending } from './batcher.js';
 import { type Database, prepare, type Row, type Statement } from './database.js';
-import { hasSubscriber, loadsPlainly } from './plain-entities.js';
+import { hasSubscriber, loadsPlainly, travelsAsJson } from './plain-entities.js';
 
 /** The relations to load with a row, as in TypeORM's find options. */
 export interface Joins {
   [relation: string]: true | Joins;
 }
+
+const MAX_FUNCTION_ARGUMENTS = 100;
 
 type Column = EntityMetadata['columns'][number];
 
@@ -30,6 +32,8 @@ export class KeyedReader<T extends object> {
   private readonly keyColumn: Column;
   private readonly keyAt: number;
   private readonly isPlain: boolean;
+  /** Whether each row comes as one JSON array. */
+  private readonly isPacked: boolean;
 
   constructor(
     private readonly database: Database,
@@ -41,6 +45,9 @@ export class KeyedReader<T extends object> {
     this.keyColumn = metadata.findColumnWithPropertyName(keyProperty)!;
     this.keyAt = this.shape.columns.indexOf(this.keyColumn);
     this.isPlain = this.entities.every(loadsPlainly);
+    this.isPacked =
+      this.selected.length <= MAX_FUNCTION_ARGUMENTS &&
+      this.entities.every((entity) => travelsAsJson(database, entity));
   }
 
   find(key: string): Promise<T | null> {
@@ -60,7 +67,8 @@ export class KeyedReader<T extends object> {
     // Padding to a power of two keeps the number of prepared statements small.
     const size = 2 ** Math.ceil(Math.log2(keys.length));
     while (keys.length < size) keys.push(keys[0]!);
-    const rows = await this.database.select(this.statementFor(size), keys);
+    const found = await this.database.select(this.statementFor(size), keys);
+    const rows = this.isPacked ? found.map((row) => row[0] as Row) : found;
     // Matching here is exact, where MySQL's ignores case and final spaces.
     const rowsByKey = new Map(rows.map((row) => [row[this.keyAt], row]));
     for (const call of batch) {
@@ -91,9 +99,12 @@ export class KeyedReader<T extends object> {
     const alias = `t${this.entities.push(metadata) - 1}`;
     const columns = metadata.columns.filter((column) => column.isSelect && !column.isVirtual);
     const offset = this.selected.length;
-    this.selected.push(
-      ...columns.map((column, index) => `${alias}.${quote(column.databaseName)} AS ${quote(String(offset + index))}`),
-    );
+    // `pg` returns a bigint as text, and JSON would round it.
+    const cast = (column: Column): string =>
+      this.database.dialect === 'postgres' && /^(bigint|int8)$/.test(String(column.type)) && !column.isArray
+        ? '::text'
+        : '';
+    this.selected.push(...columns.map((column) => `${alias}.${quote(column.databaseName)}${cast(column)}`));
     const relations = Object.entries(joins).map(([property, nested]): [string, Shape] => {
       const relation = metadata.findRelationWithPropertyPath(property)!;
       const [foreignKey] = relation.joinColumns as [Column];
@@ -118,8 +129,11 @@ export class KeyedReader<T extends object> {
     if (!statement) {
       const { database } = this;
       const keys = Array.from({ length: size }, (_, index) => database.placeholder(index)).join(', ');
+      const columns = this.isPacked
+        ? `json_build_array(${this.selected.join(', ')})`
+        : this.selected.map((column, index) => `${column} AS ${database.quote(String(index))}`).join(', ');
       statement = prepare(
-        `SELECT ${this.selected.join(', ')} FROM ${database.quote(this.metadata.tablePath)} t0 ${this.joined.join(' ')} ` +
+        `SELECT ${columns} FROM ${database.quote(this.metadata.tablePath)} t0 ${this.joined.join(' ')} ` +
           `WHERE t0.${database.quote(this.keyColumn.databaseName)} IN (${keys})`,
       );
       this.statements.set(size, statement);

@@ -1,4 +1,5 @@
 import type { DataSource, EntityMetadata, EntitySubscriberInterface } from 'typeorm';
+import type { Database } from './database.js';
 
 /*
  * Prepared SQL serves entities that are columns and nothing more. Whatever else a host's subclass asks of TypeORM,
@@ -41,4 +42,14 @@ export function hasSubscriber(
     const target = subscriber.listenTo?.();
     return typeof target !== 'function' || target === Object || metadata.inheritanceTree.includes(target);
   });
+}
+
+const JSON_SAFE = ['character varying', 'text', 'uuid', 'smallint', 'integer', 'bigint', 'boolean'];
+
+/** True on PostgreSQL when all the columns come through JSON unchanged. One JSON value costs `pg` far less than many. */
+export function travelsAsJson({ dialect, dataSource }: Database, { columns }: EntityMetadata): boolean {
+  return (
+    dialect === 'postgres' &&
+    columns.every((column) => !column.isArray && JSON_SAFE.includes(dataSource.driver.normalizeType(column)))
+  );
 }

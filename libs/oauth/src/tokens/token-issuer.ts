@@ -69,15 +69,31 @@ export class TokenIssuer {
   ) {}
 
   /** For grants without an earlier step. */
-  async issue({ refreshable, login, ...order }: NewIssue): Promise<TokenResponse> {
-    const { application, userId, grantType, scopes, resources } = order.context;
+  async issue({
+    context,
+    dpopThumbprint,
+    metadata,
+    lifetimeSeconds,
+    refreshable,
+    login,
+  }: NewIssue): Promise<TokenResponse> {
+    const { application, userId, grantType, scopes, resources } = context;
     const user = userId === null ? undefined : await this.ownerOf(userId);
-    const refreshToken = refreshable ? await this.newRefreshToken(order.context) : undefined;
+    const refreshToken = refreshable ? await this.newRefreshToken(context) : undefined;
     const hasFamily = userId !== null || refreshToken !== undefined;
     const authorization = hasFamily
       ? this.authorizations.create({ application, userId, grantType, scopes, resources, login: login ?? null })
       : null;
-    const minted = await this.minter.mint({ ...order, authorization, user, refreshToken, idToken: {} });
+    const minted = await this.minter.mint({
+      context,
+      dpopThumbprint,
+      metadata,
+      lifetimeSeconds,
+      authorization,
+      user,
+      refreshToken,
+      idToken: {},
+    });
     if (authorization)
       Object.assign(authorization, { currentDigest: minted.refreshToken?.digest ?? null, expiresAt: minted.expiresAt });
     await this.store(minted, { newAuthorization: authorization ?? undefined });
@@ -120,8 +136,11 @@ export class TokenIssuer {
   }
 
   /** False when `spend` lost its race. */
-  store({ accessToken, refreshToken }: Minted, also: Pick<Issue, 'newAuthorization' | 'spend'> = {}): Promise<boolean> {
-    return this.tokens.save({ accessToken, refreshToken, ...also });
+  store(
+    { accessToken, refreshToken }: Minted,
+    { newAuthorization, spend }: Pick<Issue, 'newAuthorization' | 'spend'> = {},
+  ): Promise<boolean> {
+    return this.tokens.save({ accessToken, refreshToken, newAuthorization, spend });
   }
 
   /** The refresh token needs no removal: it is dead unless its authorization names it. */
