@@ -136,9 +136,14 @@ describe('ways to make the app', () => {
 
   test('forRootAsync refuses a static option in the result', async () => {
     const useFactory = () => ({ issuer: 'https://example.com', secret: SECRET, entities: {} });
-    await expect(startApp(() => ({ imports: [typeorm(), OAuthModule.forRootAsync({ useFactory })] }))).rejects.toThrow(
-      /"entities" must stand beside "useFactory"/,
-    );
+    await expect(
+      startApp(() => ({
+        imports: [
+          TypeOrmModule.forRoot({ ...database.options, manualInitialization: true }),
+          OAuthModule.forRootAsync({ useFactory }),
+        ],
+      })),
+    ).rejects.toThrow(/"entities" must stand beside "useFactory"/);
   });
 });
 

@@ -17,7 +17,7 @@ import {
   TokenHasReadWriteScope,
 } from 'nestjs-oauth-toolkit';
 import * as oidc from 'openid-client';
-import type { DataSource } from 'typeorm';
+import { DataSource } from 'typeorm';
 import { createDatabase, type TestDatabase } from './database.js';
 import { startApp } from './server.js';
 import { TestLoginController, TestUsers } from './test-users.js';
@@ -92,6 +92,7 @@ export async function startProvider(
   const database = borrowed ?? (await createDatabase());
   const users = host.users ?? host.replicaOf?.users ?? new TestUsers();
   let settings!: OAuthModuleOptions;
+  let connecting: Promise<DataSource> | undefined;
   const started = await startApp((url) => {
     settings = {
       issuer: host.replicaOf?.issuer ?? url,
@@ -109,12 +110,11 @@ export async function startProvider(
     };
     return {
       imports: [
-        TypeOrmModule.forRoot({
-          ...database.options,
-          ...connection,
+        TypeOrmModule.forRootAsync({
           name: settings.dataSource,
-          ...host.typeorm,
-        } as any),
+          useFactory: () => ({ ...database.options, ...connection, name: settings.dataSource, ...host.typeorm }) as any,
+          dataSourceFactory: (dataSourceOptions) => (connecting = new DataSource(dataSourceOptions!).initialize()),
+        }),
         OAuthModule.forRoot(settings),
         ...(host.imports ?? []),
       ],
@@ -122,6 +122,9 @@ export async function startProvider(
       providers: [{ provide: TestUsers, useValue: users }, ...(host.providers ?? [])],
     };
   }, host.configure).catch(async (error) => {
+    // Nest leaves the connection open when a provider fails to start.
+    await new Promise((resolve) => setImmediate(resolve));
+    await connecting?.then((dataSource) => dataSource.destroy()).catch(() => undefined);
     if (!borrowed) await database.drop();
     throw error;
   });
