@@ -8,7 +8,7 @@ test.each([
   [{ secret: 'short' }, /secret.*32/s],
   [{ isuer: 'x' }, /"isuer" is not an option/],
   [{ issuer: 'https://example.com/?a=1' }, /issuer.*without a query/],
-  [{ secret: undefined }, /"secret".*generate-secret/],
+  [{ secret: undefined }, /"secret" is not set.*generate-secret/],
   [{ secret: [SECRET, 'short'] }, /"secret\[1\]"/],
   [{ accessToken: { lifetime: 60 } }, /"accessToken.lifetime".*Did you mean "lifetimeSeconds"/],
   [{ accessToken: { lifetimeSeconds: '60' } }, /"accessToken.lifetimeSeconds" must be a whole number/],

@@ -286,7 +286,7 @@ const steps = [
   })),
   ...Object.entries(JSON_STEPS).map(([name, step]) => ({ name, step, value: json })),
 ];
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 30);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 50);
 
 test.each(steps)('$name', async ({ step, value }) => {
   const { status, location } = await step((valid) => valid);

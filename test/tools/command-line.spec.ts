@@ -58,6 +58,8 @@ describe('beside the running demo', () => {
     ['clear-tokens', 0, /"oauth1RequestTokens": 0/],
     ['rotate-keys', 0, /"algorithm": "RS256"/],
     ['check --strict', 1, /"subject": "application demo-hybrid"/],
+    ['update-application demo-public --set disabled=true --scope read', 0, /"read"\s+\],[^]*"disabled": true/],
+    ['update-application demo-public --redirect-uri nonsense', 1, /redirectUris/],
     ['create-application --name A --set colour=red', 1, /has no column/],
   ])('%s exits with %i', async (args, code, stdout) => {
     expect(await run(args)).toMatchObject({ code, stdout: expect.stringMatching(stdout) });

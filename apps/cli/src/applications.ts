@@ -22,7 +22,7 @@ export interface ApplicationFlags extends Pick<
   set?: string[];
 }
 
-export function toNewApplication(host: Host, flags: ApplicationFlags): NewApplication {
+export function toColumns(host: Host, flags: ApplicationFlags): NewApplication {
   const { redirectUri, postLogoutRedirectUri, grantType, scope, allowedOrigin, set = [], ...same } = flags;
   const lists = {
     redirectUris: redirectUri,
@@ -41,7 +41,7 @@ function parseAssignment(host: Host, assignment: string): [string, unknown] {
   const { dataSource } = host.get(Database);
   const entity = host.get(Settings).options.entities?.application ?? Application;
   const column = dataSource.getMetadata(entity).findColumnWithPropertyName(property);
-  if (!column) throw new Error(`${entity.name} has no column "${property}".`);
+  if (!column) throw new Error(`${entity.name} has no column "${property}". If it is new, build the app first.`);
   if (column.type === String || /char|text|enum|uuid/.test(String(column.type))) return [property, text];
   try {
     return [property, JSON.parse(text)];

@@ -2,7 +2,7 @@ import { OAuthApplicationService } from '../../../libs/oauth/src/applications/ap
 import { OAuthCleanupService } from '../../../libs/oauth/src/cleanup/cleanup.service.js';
 import { OAuthKeyService } from '../../../libs/oauth/src/keys/key.service.js';
 import { OAuthTokenService } from '../../../libs/oauth/src/tokens/token.service.js';
-import { allApplications, type ApplicationFlags, toNewApplication } from './applications.js';
+import { allApplications, type ApplicationFlags, toColumns } from './applications.js';
 import { findProblems } from './check.js';
 import type { Host } from './host.js';
 import type { Output } from './output.js';
@@ -10,9 +10,20 @@ import type { Output } from './output.js';
 const PROGRESS_INTERVAL_MS = 1000;
 
 export async function createApplication(host: Host, output: Output, flags: ApplicationFlags): Promise<void> {
-  const { application, clientSecret } = await host.get(OAuthApplicationService).create(toNewApplication(host, flags));
+  const { application, clientSecret } = await host.get(OAuthApplicationService).create(toColumns(host, flags));
   const { clientId } = application;
   output.result({ clientId, clientSecret, application }, credentials(clientId, clientSecret));
+}
+
+export async function updateApplication(
+  host: Host,
+  output: Output,
+  { clientId, ...flags }: ApplicationFlags,
+): Promise<void> {
+  const { application, clientSecret } = await host
+    .get(OAuthApplicationService)
+    .update(clientId!, toColumns(host, flags));
+  output.result({ clientId, clientSecret, application }, credentials(clientId!, clientSecret));
 }
 
 export async function listApplications(host: Host, output: Output, { ownerId }: { ownerId?: string }): Promise<void> {
@@ -20,7 +31,12 @@ export async function listApplications(host: Host, output: Output, { ownerId }: 
   for await (const application of allApplications(host, ownerId)) applications.push(application);
   const rows = [
     ['CLIENT ID', 'TYPE', 'STATE', 'NAME'],
-    ...applications.map((app) => [app.clientId, app.clientType, app.disabled ? 'disabled' : 'enabled', app.name]),
+    ...applications.map((app) => [
+      app.clientId,
+      app.clientType,
+      app.disabled ? 'disabled' : app.isUsable() ? 'enabled' : 'unusable',
+      app.name,
+    ]),
   ];
   const widths = [0, 1, 2].map((column) => rows.reduce((width, row) => Math.max(width, row[column]!.length), 0));
   output.result(

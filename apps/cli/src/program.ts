@@ -48,22 +48,20 @@ export function createProgram(output: Output): Command {
       if (runHooks && name !== 'check') await host.close();
     };
 
-  program
-    .command('create-application')
-    .description('register a client and print its secret, once')
-    .requiredOption('--name <name>', 'shown to users')
-    .option('--client-id <id>', 'default: generated')
-    .option('--client-secret <secret>', 'default: generated, which is stronger')
-    .addOption(new Option('--client-type <type>', 'default: confidential').choices(['confidential', 'public']))
-    .option('--redirect-uri <uri>', 'repeatable', collect)
-    .option('--post-logout-redirect-uri <uri>', 'repeatable', collect)
-    .option('--grant-type <type>', 'repeatable', collect)
-    .option('--scope <scope>', 'a scope that it may have; repeatable', collect)
-    .option('--allowed-origin <origin>', 'repeatable', collect)
-    .option('--owner-id <id>', 'the user who manages it')
-    .option('--skip-authorization', 'do not ask users for consent')
-    .option('--set <property=value>', "any other column, a subclass's too; repeatable", collect)
-    .action(onHost('createApplication'));
+  withColumnFlags(
+    program
+      .command('create-application')
+      .description('register a client and print its secret, once')
+      .requiredOption('--name <name>', 'shown to users')
+      .option('--client-id <id>', 'default: generated')
+      .option('--client-secret <secret>', 'default: generated, which is stronger'),
+  ).action(onHost('createApplication'));
+  withColumnFlags(
+    program
+      .command('update-application <client-id>')
+      .description('change a client; a list that is given replaces the old one')
+      .option('--name <name>', 'shown to users'),
+  ).action(onHost('updateApplication'));
   program
     .command('list-applications')
     .description('list clients, newest first')
@@ -105,6 +103,19 @@ export function createProgram(output: Output): Command {
     .option('--strict', 'fail on warnings too')
     .action(onHost('check'));
   return program;
+}
+
+function withColumnFlags(command: Command): Command {
+  return command
+    .addOption(new Option('--client-type <type>', 'whether it can keep a secret').choices(['confidential', 'public']))
+    .option('--redirect-uri <uri>', 'repeatable', collect)
+    .option('--post-logout-redirect-uri <uri>', 'repeatable', collect)
+    .option('--grant-type <type>', 'repeatable', collect)
+    .option('--scope <scope>', 'a scope that it may have; repeatable', collect)
+    .option('--allowed-origin <origin>', 'repeatable', collect)
+    .option('--owner-id <id>', 'the user who manages it')
+    .option('--skip-authorization', 'do not ask users for consent')
+    .option('--set <property=value>', "any other column, a subclass's too; repeatable", collect);
 }
 
 function collect(value: string, earlier: string[] = []): string[] {

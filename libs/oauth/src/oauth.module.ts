@@ -14,7 +14,7 @@ import type {
 import { ResourceServerModule } from './resource-server/resource-server.module.js';
 import { subclassProblems } from './storage/schema-check.js';
 
-/** Import it once, in the root module. It is global: guards and services work in every module. */
+/** Import it once. It is global: guards and services work in every module. */
 @Module({})
 export class OAuthModule {
   static forRoot(options: OAuthModuleOptions): DynamicModule {

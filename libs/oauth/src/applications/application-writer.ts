@@ -6,7 +6,7 @@ import { OAuthEvents } from '../host/oauth-events.js';
 import { GrantType } from '../protocol/grant-types.js';
 import { withoutUndefined } from '../protocol/json.js';
 import { isIdentifier, isPlainText } from '../protocol/limits.js';
-import { OAuthError } from '../protocol/oauth-error.js';
+import { OAuthError, quoted } from '../protocol/oauth-error.js';
 import { hasPrivateUseScheme } from '../protocol/redirect-uris.js';
 import { isLoopbackHost, parseUri } from '../protocol/urls.js';
 import { ApplicationStore } from '../storage/application.store.js';
@@ -55,7 +55,9 @@ export class ApplicationWriter {
     } catch (error) {
       const isTaken = error instanceof DuplicateKeyError;
       throw isTaken
-        ? new InvalidApplicationError([{ field: 'clientId', message: 'or another unique value is taken' }])
+        ? new InvalidApplicationError([
+            { field: 'clientId', message: `${quoted(application.clientId)}, or another unique value, is taken` },
+          ])
         : error;
     }
     this.events.emit('registered', {

@@ -30,7 +30,13 @@ export class ClientDirectory {
 }
 
 export function assertUsable(application: AbstractApplication): void {
-  if (!application.isUsable()) throw new OAuthError('invalid_client', 'The application is disabled.');
+  if (application.isUsable()) return;
+  throw new OAuthError(
+    'invalid_client',
+    application.disabled
+      ? 'The application is disabled.'
+      : "The application is not usable: the host's isUsable() refuses it.",
+  );
 }
 
 export function assertGrantType(application: AbstractApplication, grantType: string): void {

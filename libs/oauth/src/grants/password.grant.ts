@@ -4,6 +4,7 @@ import { UserDirectory } from '../host/user-directory.js';
 import type { GrantHandler, TokenRequest } from '../options/extensions.js';
 import { Settings } from '../options/settings.js';
 import { GrantType } from '../protocol/grant-types.js';
+import { isIdentifier } from '../protocol/limits.js';
 import { invalidGrant } from '../protocol/oauth-error.js';
 import { epochSeconds } from '../protocol/time.js';
 import type { TokenResponse } from '../protocol/token-response.js';
@@ -26,6 +27,8 @@ export class PasswordGrant implements GrantHandler {
   async handle(request: TokenRequest): Promise<TokenResponse> {
     const { application, params, resources, dpopThumbprint } = request;
     const [username, password] = [params.required('username'), params.required('password')];
+    if (!isIdentifier(username))
+      throw invalidGrant('The username must be at most 255 characters, without control characters.');
     const scopes = await this.scopes.resolve(application, params.optional('scope'));
     const userId = await this.counters.limitFailures(
       guessAllowances(

@@ -10,7 +10,8 @@ export type Rule = (value: unknown, path: string) => string[];
 export type Rules<T> = Record<keyof T, Rule>;
 
 export function rule(expected: string, accepts: (value: unknown) => boolean): Rule {
-  return (value, path) => (accepts(value) ? [] : [`"${path}" must be ${expected}.`]);
+  return (value, path) =>
+    accepts(value) ? [] : [`"${path}" ${value === undefined ? 'is not set. It ' : ''}must be ${expected}.`];
 }
 
 /** Options are optional unless their rule is marked with this. */

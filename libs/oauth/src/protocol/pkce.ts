@@ -26,7 +26,8 @@ export function readCodeChallenge(
   }
   const method = stated ?? 'plain'; // §4.3
   if (!policy.methods.includes(method)) {
-    throw new OAuthError('invalid_request', `The code_challenge_method ${quoted(method)} is not supported: use S256.`);
+    const problem = stated === undefined ? 'is missing' : `${quoted(stated)} is not supported`;
+    throw new OAuthError('invalid_request', `The code_challenge_method ${problem}: use S256.`);
   }
   if (!(method === 'S256' ? S256_CHALLENGE : VERIFIER).test(value)) {
     const form = method === 'S256' ? '43 base64url characters, without padding' : '43 to 128 unreserved characters';

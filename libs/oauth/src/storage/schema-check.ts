@@ -57,7 +57,7 @@ export async function tableProblems(
       const reason = ((error as Error).cause as Error | undefined)?.message ?? '';
       if (/column/i.test(reason)) {
         problems.push(
-          `The table ${tablePath} lacks a column of ${entity.name} (${reason}). Generate a migration for it and run it.`,
+          `The table ${tablePath} lacks a column of ${entity.name} (${reason}). Generate a migration for it, list it in the DataSource's "migrations", and run it.`,
         );
       } else if (/no such table|(relation|table) .* exist/i.test(reason)) missingTables.push(tablePath);
       else throw error;

@@ -20,7 +20,7 @@ export class StoredTokenVerifier extends TokenVerifier {
     if (!token) throw invalid('The access token is unknown or revoked.');
     if (token.authorization?.revokedAt) throw invalid('The access token has been revoked.');
     if (token.isExpired()) throw invalid('The access token has expired.');
-    if (!token.application.isUsable()) throw invalid('The application of the access token is disabled.');
+    if (!token.application.isUsable()) throw invalid('The application of the access token is disabled or not usable.');
     return { token, user: await this.users.ownerOf(token) };
   }
 
