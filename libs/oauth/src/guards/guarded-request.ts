@@ -12,13 +12,11 @@ interface Findings {
   principal?: { token?: VerifiedToken; user: unknown };
 }
 
-/** Beside the request, not on it: on Express each property added to a request costs microseconds. */
-const findings = new WeakMap<NativeRequest, Findings>();
+const FINDINGS = Symbol('findings');
 
-export function findingsOf(request: NativeRequest): Findings {
-  let found = findings.get(request);
-  if (!found) findings.set(request, (found = {}));
-  return found;
+/** On the request itself: in a WeakMap they would outlive the young generation, and swell the heap under load. */
+export function findingsOf(request: NativeRequest & { [FINDINGS]?: Findings }): Findings {
+  return (request[FINDINGS] ??= {});
 }
 
 interface GraphqlContext {

@@ -3,9 +3,9 @@ import { stringify } from 'node:querystring';
 import { LIMITS } from '../protocol/limits.js';
 import { messageOf, type NativeRequest } from './native.js';
 
-const bodies = new WeakMap<IncomingMessage, Buffer>();
+const BODY = Symbol('body');
 
-type WithBody = IncomingMessage & { rawBody?: unknown };
+type WithBody = IncomingMessage & { [BODY]?: Buffer; rawBody?: unknown };
 
 /** Reads the body and keeps it for `bodyOf`. `done` gets false as soon as it is known to be too large. */
 export function readBody(message: WithBody, done: (fits: boolean) => void): void {
@@ -14,7 +14,7 @@ export function readBody(message: WithBody, done: (fits: boolean) => void): void
   const chunks: Buffer[] = [];
   let size = 0;
   const onEnd = (): void => {
-    bodies.set(message, chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
+    message[BODY] = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
     done(true);
   };
   const onData = (chunk: Buffer): void => {
@@ -28,7 +28,7 @@ export function readBody(message: WithBody, done: (fits: boolean) => void): void
 
 export function bodyOf(request: NativeRequest): Buffer {
   const message: WithBody = messageOf(request);
-  return bodies.get(message) ?? rebuild(message, request.body);
+  return message[BODY] ?? rebuild(message, request.body);
 }
 
 /** Serverless platforms, and an Express app that Nest is mounted in, parse the body before Nest sees the request. */
