@@ -1,9 +1,12 @@
 // How the module holds up as its tables grow. docs/performance.md describes the method.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
 import { query, withServers } from './launch.js';
 import { runLoad } from './load.js';
 import { describeMachine, measure, printTable, whole } from './measure.js';
 import { WORKLOADS } from './workloads.js';
+
+const { only } = parseArgs({ options: { only: { type: 'string', default: 'sizes,cleanup,memory' } } }).values;
 
 const LOAD = { connections: 32, seconds: 2 };
 const MEASURED = ['issue', 'introspection', 'guarded', 'refresh', 'exchange'];
@@ -113,8 +116,9 @@ const SERVERS = [
 ];
 await withServers(SERVERS, async ([small, large]) => {
   await fill(small, { tokens: 100_000, applications: 1000 });
-  await fill(large, { tokens: 1_000_000, applications: 100_000 });
-  await compareSizes(small, large);
-  await clearExpired(large);
-  console.log(`A long run: ${await underMixedLoad(small, (requests) => requests >= 1_000_000)}`);
+  if (/sizes|cleanup/.test(only)) await fill(large, { tokens: 1_000_000, applications: 100_000 });
+  if (only.includes('sizes')) await compareSizes(small, large);
+  if (only.includes('cleanup')) await clearExpired(large);
+  if (only.includes('memory'))
+    console.log(`A long run: ${await underMixedLoad(small, (requests) => requests >= 1_000_000)}`);
 });
