@@ -25,7 +25,7 @@ const TYPES: Record<string, ColumnType> = {
 };
 
 /** Describes a table as TypeORM would from its entity, on whichever database and naming strategy the host has. */
-export function portableTable(queryRunner: QueryRunner, spec: TableSpec): Table {
+function portableTable(queryRunner: QueryRunner, spec: TableSpec): Table {
   const { driver, namingStrategy, options } = queryRunner.connection;
   const columnName = (name: string): string => namingStrategy.columnName(name, name, []);
   const indexes = (byName: Record<string, string[]> = {}, isUnique: boolean): Table['indices'] =>

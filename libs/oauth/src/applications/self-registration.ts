@@ -8,6 +8,7 @@ import { type JsonObject, withoutUndefined } from '../protocol/json.js';
 import { splitWords, unique } from '../protocol/scopes.js';
 import { isSecureUrl } from '../protocol/urls.js';
 import { ConsentStore } from '../storage/consent.store.js';
+import { identityOf } from './application-identity.js';
 import { InvalidApplicationError } from './application-rules.js';
 import { type ApplicationValues, ApplicationWriter, type SavedApplication } from './application-writer.js';
 import type { ClientMetadata } from './client-metadata.dto.js';
@@ -161,15 +162,4 @@ export class SelfRegistration {
     const asked = unique(metadata.response_types?.map(normalizeResponseType) ?? []).filter(isUsable);
     return asked.length > 0 ? asked : ['code', 'token'].filter(isUsable);
   }
-}
-
-function identityOf({
-  name,
-  logoUri,
-  clientType,
-  grantTypes,
-  redirectUris,
-  postLogoutRedirectUris,
-}: ApplicationValues): string {
-  return JSON.stringify([name, logoUri, clientType, grantTypes, redirectUris, postLogoutRedirectUris]);
 }

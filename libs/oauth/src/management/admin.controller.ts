@@ -1,3 +1,4 @@
+import { identityOf } from '../applications/application-identity.js';
 import { type ApplicationValues, ApplicationWriter } from '../applications/application-writer.js';
 import { ScopeCatalog } from '../applications/scope-catalog.js';
 import type { AbstractApplication } from '../entities/application.entity.js';
@@ -15,7 +16,7 @@ import { ManagementStore } from '../storage/management.store.js';
 import { TokenRevoker } from '../tokens/token-revoker.js';
 import { adminApplicationsPage, adminAuthorizationsPage } from './admin.pages.js';
 import { applicationDetailPage } from './application.pages.js';
-import { identityOf, managedView } from './managed-application.js';
+import { managedView } from './managed-application.js';
 import { cursorOf, pageLinks } from './paging.js';
 import { notFound, Visits } from './visits.js';
 

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { identityOf } from '../applications/application-identity.js';
 import {
   type ApplicationValues,
   ApplicationWriter,
@@ -12,7 +13,6 @@ import { includesAll } from '../protocol/scopes.js';
 import { ConsentStore } from '../storage/consent.store.js';
 import { ManagementStore } from '../storage/management.store.js';
 import { ApplicationForm, type OwnerValues, refusal } from './application-form.js';
-import { identityOf } from './managed-application.js';
 import { forbidden, notFound } from './visits.js';
 
 const MOST_PER_OWNER = 50;

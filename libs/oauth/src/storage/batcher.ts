@@ -1,4 +1,4 @@
-export const MAX_BATCH = 64;
+const MAX_BATCH = 64;
 
 export interface Pending<In, Out> {
   input: In;
