@@ -3,10 +3,11 @@ import * as oidc from 'openid-client';
 import { describeInBrowser, launchBrowser } from '../support/browser.js';
 import { travel } from '../support/clock.js';
 import { startProvider } from '../support/provider.js';
-import { DEVICE, expectError, useProvider } from './shared.js';
+import { sharedProvider } from '../support/shared-provider.js';
+import { DEVICE, expectError } from './shared.js';
 
 const options = { device: { intervalSeconds: 1, failedAttempts: { limit: 3, windowSeconds: 600 } } };
-const provider = useProvider({ ...options, resourceIndicators: {} });
+const provider = sharedProvider({ ...options, resourceIndicators: {} });
 const newClient = () => provider.createClient({ clientType: 'public', grantTypes: [DEVICE, 'refresh_token'] });
 
 async function start(fields = {}) {

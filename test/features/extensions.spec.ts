@@ -3,8 +3,9 @@ import { expect, test } from '@jest/globals';
 import { Controller, Inject, Injectable, Post } from '@nestjs/common';
 import { OAuthError, OAuthTokenService, type TokenRequest } from 'nestjs-oauth-toolkit';
 import { travel } from '../support/clock.js';
+import { sharedProvider } from '../support/shared-provider.js';
 import { send } from '../support/user-agent.js';
-import { expectError, metadataOf, useProvider } from './shared.js';
+import { expectError, metadataOf } from './shared.js';
 
 @Injectable()
 class TicketGrant {
@@ -32,7 +33,7 @@ class OwnRevocation {
   }
 }
 
-const provider = useProvider({
+const provider = sharedProvider({
   grants: [TicketGrant],
   responseTypes: [ReceiptResponse],
   consent: { singleAuthorization: true },

@@ -5,10 +5,10 @@ import Provider from 'oidc-provider';
 import { travel } from '../support/clock.js';
 import { bearer, REDIRECT_URI, TestApiController } from '../support/provider.js';
 import { listen, startApp } from '../support/server.js';
+import { sharedProvider } from '../support/shared-provider.js';
 import { send } from '../support/user-agent.js';
-import { useProvider } from './shared.js';
 
-const provider = useProvider();
+const provider = sharedProvider();
 const running: { close(): Promise<void> }[] = [];
 afterEach(async () => void (await Promise.all(running.splice(0).map((server) => server.close()))));
 
@@ -107,4 +107,22 @@ test.each([
   ['hangs', () => new Promise(() => undefined)],
 ])('a bearerToken function that %s is a 503', async (_name, bearerToken) => {
   expect(await (await startMock(200, ACTIVE, { bearerToken }, 1)).call('a')).toBe(503);
+});
+
+test('forResourceServerAsync takes its options from a factory, and checks them', async () => {
+  const own = await provider.createClient();
+  const start = (introspection: object) =>
+    startApp((baseUrl) => ({
+      imports: [
+        OAuthModule.forResourceServerAsync({
+          useFactory: async () => ({ issuer: provider.issuer, baseUrl, introspection }),
+        }),
+      ],
+      controllers: [TestApiController],
+    }));
+  await expect(start({ clientId: own.id })).rejects.toThrow(/"clientId" and "clientSecret"/);
+  const api = await start({ clientId: own.id, clientSecret: own.secret });
+  running.push(api);
+  const { access_token } = await provider.tokensFor(own);
+  expect((await send(`${api.url}/api/me`, { headers: bearer(access_token) })).body.user).toBe('user-1');
 });

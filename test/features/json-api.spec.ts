@@ -1,8 +1,9 @@
 import { expect, test } from '@jest/globals';
+import { sharedProvider } from '../support/shared-provider.js';
 import { formOf, send, type UserAgent } from '../support/user-agent.js';
-import { DEVICE, expectError, useProvider } from './shared.js';
+import { DEVICE, expectError } from './shared.js';
 
-const provider = useProvider({ jsonApi: { consentUrl: '/consent' }, device: {} });
+const provider = sharedProvider({ jsonApi: { consentUrl: '/consent' }, device: {} });
 const post = (agent: UserAgent, name: string, body: object) =>
   agent.send(provider.endpoint(name), {
     method: 'POST',

@@ -1,10 +1,11 @@
 import { expect, test } from '@jest/globals';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 import * as oidc from 'openid-client';
+import { sharedProvider } from '../support/shared-provider.js';
 import { postForm } from '../support/user-agent.js';
-import { expectError, JWT_BEARER, useProvider } from './shared.js';
+import { expectError, JWT_BEARER } from './shared.js';
 
-const provider = useProvider({
+const provider = sharedProvider({
   jwtBearer: { resolveSubject: ({ subject }) => (subject === 'ann@example.com' ? 'ann' : null) },
 });
 const [keys, otherKeys] = [await generateKeyPair('ES256'), await generateKeyPair('ES256')];

@@ -2,12 +2,13 @@ import { describe, expect, test } from '@jest/globals';
 import * as oidc from 'openid-client';
 import { travel } from '../support/clock.js';
 import { pkce } from '../support/provider.js';
+import { sharedProvider } from '../support/shared-provider.js';
 import { postForm, send } from '../support/user-agent.js';
-import { expectError, useProvider } from './shared.js';
+import { expectError } from './shared.js';
 
 describe.each([false, true])('with the legacy options %s', (isOn) => {
   const legacy = { implicit: true, password: true, plainPkce: true, tokenInQuery: true, tokenInBody: true };
-  const provider = useProvider(isOn ? { legacy } : {});
+  const provider = sharedProvider(isOn ? { legacy } : {});
   const newClient = () =>
     provider.createClient({
       grantTypes: ['authorization_code', 'refresh_token', ...(isOn ? ['implicit', 'password'] : [])],

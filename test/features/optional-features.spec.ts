@@ -1,9 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
+import { sharedProvider } from '../support/shared-provider.js';
 import { send } from '../support/user-agent.js';
-import { DEVICE, JWT_BEARER, metadataOf, useProvider } from './shared.js';
+import { DEVICE, JWT_BEARER, metadataOf } from './shared.js';
 
 describe.each([false, true])('with the optional features %s', (isOn) => {
-  const provider = useProvider(
+  const provider = sharedProvider(
     isOn
       ? {
           device: {},

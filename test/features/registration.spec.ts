@@ -2,8 +2,9 @@ import { describe, expect, test } from '@jest/globals';
 import * as oidc from 'openid-client';
 import { travel } from '../support/clock.js';
 import { bearer, REDIRECT_URI, type TestProvider } from '../support/provider.js';
+import { sharedProvider } from '../support/shared-provider.js';
 import { postJson, send } from '../support/user-agent.js';
-import { expectError, useProvider } from './shared.js';
+import { expectError } from './shared.js';
 
 const BASE = { redirect_uris: [REDIRECT_URI] };
 const register = (on: TestProvider, more = {}, headers = {}) =>
@@ -19,7 +20,7 @@ const update = (client: any, more = {}) =>
   );
 
 describe('open', () => {
-  const provider = useProvider({
+  const provider = sharedProvider({
     registration: { policy: 'open', tokenLifetimeSeconds: 100 },
     privilegedScopes: ['music'],
     legacy: { password: true },
@@ -123,7 +124,7 @@ describe('open', () => {
 
 describe('with an initial access token', () => {
   const token = 'an-initial-access-token-of-40-characters';
-  const provider = useProvider({
+  const provider = sharedProvider({
     registration: {
       policy: { initialAccessToken: token },
       grantTypes: ['client_credentials'],
@@ -141,7 +142,7 @@ describe('with an initial access token', () => {
 });
 
 describe('for signed-in users', () => {
-  const provider = useProvider({ registration: { policy: 'signed-in' } });
+  const provider = sharedProvider({ registration: { policy: 'signed-in' } });
 
   test('the user owns the client, and another site cannot act for them', async () => {
     const cookie = provider.users.signIn('owner').split(';')[0]!;
@@ -154,7 +155,7 @@ describe('for signed-in users', () => {
 });
 
 describe("by the host's function", () => {
-  const provider = useProvider({
+  const provider = sharedProvider({
     registration: { policy: ({ metadata }) => metadata.software_id === 'ours' && { ownerId: 'team' } },
   });
 

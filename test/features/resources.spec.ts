@@ -1,11 +1,12 @@
 import { describe, expect, test } from '@jest/globals';
 import * as oidc from 'openid-client';
+import { sharedProvider } from '../support/shared-provider.js';
 import { send } from '../support/user-agent.js';
-import { expectError, useProvider } from './shared.js';
+import { expectError } from './shared.js';
 
 describe('listed resources', () => {
   const [API, MCP] = ['https://api.example', 'https://api.example/mcp'];
-  const provider = useProvider((url) => ({
+  const provider = sharedProvider((url) => ({
     resourceIndicators: { allowed: [API, MCP] },
     resourceMetadata: {
       resources: [
@@ -74,7 +75,7 @@ describe.each<[string, any, number[]]>([
   ['required', { requireAudience: true }, [200, 200, 401, 401]],
   ['by function', { audience: ({ token }: any) => !token.resources[0]?.endsWith('/me') }, [401, 200, 200, 200]],
 ])('audience check: %s', (_name, guards, expected) => {
-  const provider = useProvider({ resourceIndicators: {}, guards });
+  const provider = sharedProvider({ resourceIndicators: {}, guards });
 
   test('/api/me with tokens for itself, /api, /api/m and no resource', async () => {
     const { id: clientId } = await provider.createClient();
