@@ -15,10 +15,13 @@ export class RequestAuthenticator {
     private readonly bearer: BearerAuthenticator,
   ) {}
 
+  /** Judges the request's token once, however many guards ask, and admits nobody. */
+  inspect(request: NativeRequest): Promise<Authentication> {
+    return (findingsOf(request).pending ??= this.bearer.authenticate(hostRequestCarrier(request, this.settings)));
+  }
+
   async authenticate(request: NativeRequest): Promise<Authentication> {
-    const authentication = await (findingsOf(request).pending ??= this.bearer.authenticate(
-      hostRequestCarrier(request, this.settings),
-    ));
+    const authentication = await this.inspect(request);
     findingsOf(request).principal = authentication;
     // Also when there is no user: a session cookie's user must not pass for the token's.
     request.user = authentication.user;

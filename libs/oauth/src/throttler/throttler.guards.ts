@@ -1,12 +1,10 @@
 import { type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { ThrottlerGuard } from '@nestjs/throttler';
-import { BearerAuthenticator } from '../guards/bearer-authenticator.js';
-import { findingsOf, requestOf } from '../guards/guarded-request.js';
-import { hostRequestCarrier } from '../guards/token-carriers.js';
+import { requestOf } from '../guards/guarded-request.js';
+import { RequestAuthenticator } from '../guards/request-authenticator.js';
 import { SKIP_OAUTH } from '../http/mount-endpoints.js';
 import { responseOf } from '../http/native.js';
-import { GuardSettings } from '../options/guard-settings.js';
 import { OAuthError } from '../protocol/oauth-error.js';
 import type { VerifiedToken } from '../protocol/verified-token.js';
 
@@ -36,10 +34,9 @@ export class ClientThrottlerGuard extends ThrottlerGuard {
   private async validToken(context: ExecutionContext): Promise<VerifiedToken | undefined> {
     if (isOpen(context)) return undefined;
     const request = requestOf(context);
-    const bearer = this.moduleRef.get(BearerAuthenticator, { strict: false });
-    const settings = this.moduleRef.get(GuardSettings, { strict: false });
+    const authenticator = this.moduleRef.get(RequestAuthenticator, { strict: false });
     try {
-      return (await (findingsOf(request).pending ??= bearer.authenticate(hostRequestCarrier(request, settings)))).token;
+      return (await authenticator.inspect(request)).token;
     } catch (error) {
       if (error instanceof OAuthError) return undefined;
       throw error;
