@@ -10,7 +10,7 @@ import { toOAuthError } from '../logging/fault-log.js';
 import { Settings } from '../options/settings.js';
 import { LIMITS } from '../protocol/limits.js';
 import { OAuthError } from '../protocol/oauth-error.js';
-import { Params } from '../protocol/params.js';
+import { Params, toBrowserQuery } from '../protocol/params.js';
 import { splitWords } from '../protocol/scopes.js';
 import { ApprovalResponder } from './approval-responder.js';
 import type { AuthorizationRequest, Callback, ClientResponse } from './authorization-request.js';
@@ -69,13 +69,8 @@ export class AuthorizationFlow {
   }
 
   urlOf(urlParams: Params): string {
-    // It must survive being encoded again as the login page's `next`.
-    if (urlParams.without(PROGRESS_PARAMETER).toQuery().length > LIMITS.authorizationQueryLength) {
-      throw new OAuthError(
-        'invalid_request',
-        `The request is longer than ${LIMITS.authorizationQueryLength} characters once encoded.`,
-      );
-    }
+    // The marker is ours, and does not count against the limit.
+    toBrowserQuery(urlParams.without(PROGRESS_PARAMETER));
     return `${this.settings.url('authorize')}?${urlParams.toQuery()}`;
   }
 

@@ -12,9 +12,8 @@ import { PageRenderer } from '../http/pages/page-renderer.js';
 import { redirect, type Reply } from '../http/reply.js';
 import { Subjects } from '../keys/subjects.js';
 import { Settings } from '../options/settings.js';
-import { LIMITS } from '../protocol/limits.js';
 import { OAuthError, quoted } from '../protocol/oauth-error.js';
-import { Params } from '../protocol/params.js';
+import { Params, toBrowserQuery } from '../protocol/params.js';
 import { splitWords } from '../protocol/scopes.js';
 import { withQuery } from '../protocol/urls.js';
 import { IdTokens } from '../tokens/id-tokens.js';
@@ -52,7 +51,7 @@ export class LogoutController {
     const logout = await this.read(request, request.params);
     const session = await this.users.session(request.native);
     if (!session) return this.signedOut(request, logout);
-    const query = toQuery(request.params);
+    const query = toBrowserQuery(request.params);
     const fields = { [REQUEST_FIELD]: query, [CSRF_FIELD]: this.csrf.issue(request, 'logout', session.userId, query) };
     return this.pages.render(request, logoutPage, {
       application: logout.application && applicationView(logout.application),
@@ -67,7 +66,9 @@ export class LogoutController {
     if (!form.has(CSRF_FIELD) && !form.has('allow')) {
       // A POST from another site comes without the host's SameSite cookie, and would look signed out.
       const isCrossSite = request.header('sec-fetch-site') === 'cross-site';
-      return isCrossSite ? redirect(`${this.settings.url('logout')}?${toQuery(form)}`, request) : this.ask(request);
+      return isCrossSite
+        ? redirect(`${this.settings.url('logout')}?${toBrowserQuery(form)}`, request)
+        : this.ask(request);
     }
     const query = form.optional(REQUEST_FIELD) ?? '';
     const session = await this.users.session(request.native);
@@ -116,13 +117,4 @@ export class LogoutController {
       ? this.redirects.to(request, returnUrl)
       : this.pages.render(request, logoutOutcomePage, { signedOut: true });
   }
-}
-
-function toQuery(params: Params): string {
-  const query = params.toQuery();
-  if (query.length <= LIMITS.authorizationQueryLength) return query;
-  throw new OAuthError(
-    'invalid_request',
-    `The request is longer than ${LIMITS.authorizationQueryLength} characters once encoded.`,
-  );
 }

@@ -98,6 +98,13 @@ export class Params {
   }
 }
 
+/** @internal The query of a request that passes through the browser must fit a form field and the login page's URL. */
+export function toBrowserQuery(params: Params): string {
+  const query = params.toQuery();
+  if (query.length <= LIMITS.authorizationQueryLength) return query;
+  throw invalid(`The request is longer than ${LIMITS.authorizationQueryLength} characters once encoded.`);
+}
+
 function invalid(description: string): OAuthError {
   return new OAuthError('invalid_request', description);
 }
